@@ -1,0 +1,1 @@
+"""Firmware of the sacrum and tibia nodes."""

@@ -1,0 +1,1 @@
+"""Balance assessment from inertial sensors."""

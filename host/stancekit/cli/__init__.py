@@ -1,0 +1,5 @@
+"""The `stancekit` command line."""
+
+from stancekit.cli.app import main
+
+__all__ = ["main"]

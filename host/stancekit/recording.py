@@ -1,0 +1,58 @@
+"""One sensor's samples, as every reader delivers them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stancekit.arrays import Array, Mask
+from stancekit.errors import InputError
+from stancekit.findings import Finding
+
+GRAVITY_M_S2 = 9.80665
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples in SI units and the sensor's own x, y, z axes.
+
+    `time_s` has shape (n,) and rises; a gap is a jump in it. `acc_m_s2` includes gravity. It and
+    `gyr_rad_s` have shape (n, 3), with NaN for a missing value. `source` names the recording in messages.
+    `forward` is the forward axis where the file states it, and `findings` is what the reader noticed.
+    """
+
+    time_s: Array
+    acc_m_s2: Array
+    gyr_rad_s: Array | None = None
+    source: str = "recording"
+    forward: str | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "time_s", np.asarray(self.time_s, dtype=np.float64))
+        if self.time_s.ndim != 1 or len(self.time_s) < 2:
+            raise InputError(f"{self.source}: time_s must be one column of at least two samples.")
+        for name in ("acc_m_s2", "gyr_rad_s") if self.gyr_rad_s is not None else ("acc_m_s2",):
+            values = np.asarray(getattr(self, name), dtype=np.float64)
+            if values.shape != (len(self.time_s), 3):
+                raise InputError(
+                    f"{self.source}: {name} has shape {values.shape}; "
+                    f"it needs one x, y, z row per sample, {(len(self.time_s), 3)}."
+                )
+            object.__setattr__(self, name, values)
+        if not np.isfinite(self.time_s).all():
+            raise InputError(f"{self.source}: time_s holds a value that is not a finite number.")
+        rises = np.diff(self.time_s) > 0
+        if not rises.all():
+            raise InputError(f"{self.source}: time_s does not rise at sample {int(rises.argmin()) + 1}.")
+
+    @property
+    def rate_hz(self) -> float:
+        """Mean sampling rate outside gaps."""
+        steps_s = np.diff(self.time_s)
+        return float(1 / steps_s[~is_gap(steps_s)].mean())
+
+
+def is_gap(steps_s: Array) -> Mask:
+    """Mark the steps between samples that skip at least one sample, as opposed to arriving late."""
+    lower_s, typical_s, upper_s = np.percentile(steps_s, [25, 50, 75])
+    return np.asarray(steps_s > max(1.6 * typical_s, upper_s + 2 * (upper_s - lower_s)))

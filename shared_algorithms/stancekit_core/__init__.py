@@ -1,0 +1,1 @@
+"""Integer-only algorithms that run unchanged on MicroPython and CPython."""
