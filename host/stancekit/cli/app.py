@@ -11,6 +11,7 @@ import typer
 
 from stancekit.cli import commands
 from stancekit.errors import InputError
+from stancekit.printable import printable
 from stancekit.version import __version__
 
 BAD_INPUT_STATUS = 2
@@ -23,9 +24,7 @@ def _print_version(wanted: bool) -> None:
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-    )
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
     @app.callback()
     def root(
@@ -48,5 +47,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         build_app()(args=arguments, prog_name="stancekit")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT_STATUS)

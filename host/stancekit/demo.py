@@ -1,0 +1,90 @@
+"""Two simulated people, from their sensors' files to reports."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from stancekit.api import analyze
+from stancekit.arrays import Array
+from stancekit.files.imu import read_recording, recording_csv
+from stancekit.files.output import replace_files
+from stancekit.files.results import result_files
+from stancekit.report.page import render
+from stancekit.report.standing import covariance_picture, standing_report
+from stancekit.report.standing_summary import standing_cards
+from stancekit.sim.body import SIMULATED, HipShare, simulate_stance
+from stancekit.sim.sensor import add_errors, mount
+from stancekit.standing.analysis import StandingResult
+from stancekit.standing.body import Body
+
+HEIGHT_M = 1.75
+MASS_KG = 70.0
+FORWARD = "+x"
+PITCH_DEG = {"sacrum": 15.0, "tibia": -6.0}  # straps never sit level
+
+
+@dataclass(frozen=True)
+class Person:
+    folder: str
+    title: str
+    story: str
+    hip_share: HipShare
+    sway_scale: float
+    seed: int
+
+
+def _turning_to_the_hips(time_s: Array) -> Array:
+    return np.asarray(0.5 + 0.5 * np.tanh((time_s - 13) / 1.5))
+
+
+PEOPLE = (
+    Person("simulated-ankle", "Keeps to the ankles", "This body sways as one rod throughout.", 0.0, 1.0, 1),
+    Person(
+        "simulated-hip",
+        "Turns to the hips",
+        "This body sways more, and after about 10 s it starts to bend at the hips.",
+        _turning_to_the_hips,
+        1.5,
+        2,
+    ),
+)
+
+
+def run_demo(folder: Path) -> dict[Person, StandingResult]:
+    """Simulate and analyse each person, and write their inputs, their results and an overview."""
+    files: dict[str, str] = {}
+    results = {}
+    for person in PEOPLE:
+        inputs = _sensor_files(person)
+        results[person] = result = _analyze_files(person, inputs)
+        own = inputs | result_files(result, standing_report(result))
+        files |= {f"{person.folder}/{name}": content for name, content in own.items()}
+    people = [
+        vars(person) | {"cards": standing_cards(result), "picture": covariance_picture(result, person.folder)}
+        for person, result in results.items()
+    ]
+    files["report.html"] = render("demo.html", title="Two ways to stand", simulated=True, people=people)
+    replace_files(folder, files)
+    return results
+
+
+def _sensor_files(person: Person) -> dict[str, str]:
+    stance = simulate_stance(
+        hip_share=person.hip_share, sway_scale=person.sway_scale, body=Body(HEIGHT_M), seed=person.seed
+    )
+    return {
+        f"{site}.csv": recording_csv(add_errors(mount(ideal, pitch_deg=PITCH_DEG[site]), seed=10 * person.seed + index))
+        for index, (site, ideal) in enumerate((("sacrum", stance.sacrum), ("tibia", stance.tibia)))
+    }
+
+
+def _analyze_files(person: Person, inputs: dict[str, str]) -> StandingResult:
+    """Go through the reader, so that analysing the written files gives exactly the same result."""
+    recordings = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, content in inputs.items():
+            (path := Path(scratch, name)).write_text(content, encoding="utf-8")
+            recordings.append(replace(read_recording(path), source=f"{person.folder}/{name}", findings=(SIMULATED,)))
+    return analyze(*recordings, height_m=HEIGHT_M, mass_kg=MASS_KG, sacrum_forward=FORWARD, tibia_forward=FORWARD)

@@ -1,0 +1,68 @@
+"""Results on disk."""
+
+import io
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from stancekit.arrays import Array
+from stancekit.errors import InputError
+from stancekit.files.table import read_table
+from stancekit.files.text import read_text
+from stancekit.findings import Finding, Severity
+from stancekit.result import RESULT_FORMAT, Result
+
+
+def result_files(result: Result, report_html: str) -> dict[str, str]:
+    """The content of an output folder, by file name."""
+    return {
+        "report.html": report_html,
+        "result.json": result.to_json() + "\n",
+        "signals.csv": signals_csv(result.signals),
+    }
+
+
+def signals_csv(signals: Mapping[str, Array]) -> str:
+    """One column per signal, with an empty cell where a signal has no value."""
+    text = io.StringIO()
+    formats = ["%.6f" if name == "time_s" else "%.6g" for name in signals]
+    np.savetxt(text, np.column_stack(list(signals.values())), fmt=formats, delimiter=",")
+    return ",".join(signals) + "\n" + text.getvalue().replace("nan", "")
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """Open a result.json, or an output folder together with its signals."""
+    path = Path(path)
+    signals = {}
+    if path.is_dir():
+        if (path / "signals.csv").exists():
+            table = read_table(path / "signals.csv", is_known=lambda name: name == "time_s", expected="time_s")
+            signals = dict(zip(table.names, table.numbers(range(len(table.names))).values.T, strict=True))
+        path /= "result.json"
+    try:
+        stored = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+    try:
+        stored_format = int(stored["format"])
+        if stored_format <= RESULT_FORMAT:
+            return Result(
+                command=stored["command"],
+                settings=dict(stored["settings"]),
+                measures=dict(stored["measures"]),
+                unavailable=dict(stored["unavailable"]),
+                findings=tuple(_finding(**each) for each in stored["findings"]),
+                signals=signals,
+                version=stored["version"],
+                extras={key: value for key, value in stored.items() if key not in Result.STANDARD_KEYS},
+            )
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path}: this is not a stancekit result (problem with {error}).") from None
+    raise InputError(f"{path}: result format {stored_format} is newer than this stancekit reads. Upgrade it.")
+
+
+def _finding(severity: str, code: str, message: str, advice: str) -> Finding:
+    return Finding(Severity(severity), code, message.removesuffix(advice).strip(), advice)

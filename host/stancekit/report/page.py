@@ -1,0 +1,40 @@
+"""The parts that every HTML report is made of, and their rendering."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from stancekit.catalogue import format_value
+from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS
+from stancekit.version import __version__
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure with its caption, or with no `svg` and the reason as its caption."""
+
+    title: str
+    caption: str
+    svg: Markup | None = None
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("stancekit.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["value"] = format_value
+    environment.globals.update(disclaimer=DISCLAIMER, severity_words=SEVERITY_WORDS, version=__version__)
+    return environment
+
+
+def render(template: str, **context: Any) -> str:
+    """One self-contained page. All text is escaped, except `Markup`."""
+    return _environment().get_template(template).render(**context)

@@ -1,0 +1,93 @@
+"""The HTML report of a standing trial."""
+
+from functools import partial
+
+from stancekit.catalogue.standing import SECTIONS
+from stancekit.report import standing_figures as figures
+from stancekit.report.page import Picture, render
+from stancekit.report.standing_summary import standing_cards
+from stancekit.report.summary import is_simulated
+from stancekit.report.svg import svg_figure
+from stancekit.standing.analysis import StandingResult
+
+WIDTH_IN = 8.4
+LIMITS = (
+    "COP, COM, forces and moments are estimated from a two-link model of the body, about their mean position. "
+    "They have been checked against a physics engine, not on people. Values from different sensors do not compare."
+)
+
+
+def standing_report(result: StandingResult) -> str:
+    return render(
+        "trial.html",
+        title="Standing balance",
+        result=result,
+        simulated=is_simulated(result),
+        facts=_facts(result),
+        cards=standing_cards(result),
+        pictures=[_stabilogram(result), _coherence(result), covariance_picture(result), _moments(result)],
+        sections=SECTIONS,
+        limits=LIMITS,
+    )
+
+
+def covariance_picture(result: StandingResult, name: str = "covariance") -> Picture:
+    title = "Strategy over time"
+    if result.strategy is None:
+        return Picture(title, result.unavailable["strategy_index"])
+    return Picture(
+        title,
+        "Correlation of trunk and leg tilt in a sliding 2 s window. Unshaded stretches show neither strategy.",
+        svg_figure(partial(figures.covariance_trace, strategy=result.strategy), name=name, size_in=(WIDTH_IN, 2.2)),
+    )
+
+
+def _facts(result: StandingResult) -> list[tuple[str, str]]:
+    settings = result.settings
+    facts = [(site.capitalize(), settings[site]) for site in ("sacrum", "tibia") if site in settings]
+    facts.append(("Analysed", f"{settings['start_s']:.1f} to {settings['end_s']:.1f} s"))
+    sizes = [f"{settings[key]:g} {unit}" for key, unit in (("height_m", "m"), ("mass_kg", "kg")) if settings[key]]
+    return facts + [("Person", ", ".join(sizes))] * bool(sizes)
+
+
+def _stabilogram(result: StandingResult) -> Picture:
+    if result.mechanics is not None:
+        title, unit, trace = "Stabilogram", "mm", result.mechanics.cop.trace_mm
+        caption = "The estimated centre of pressure seen from above, about its mean, with its 95 % prediction ellipse."
+    elif result.sacrum_isway is not None:
+        title, unit, trace = "Stabilogram of acceleration", "m/s²", result.sacrum_isway.trace_m_s2
+        caption = (
+            "The sacrum's horizontal acceleration with its 95 % prediction ellipse. A slow lean reads in the "
+            f"opposite direction. There is no centre of pressure to show. {result.unavailable['cop_rdist_mm']}"
+        )
+    else:
+        return Picture("Stabilogram", result.unavailable["acc_rms_m_s2"])
+    aimed = result.settings["sacrum_forward"] is not None
+    draw = partial(figures.stabilogram, time_s=result.signals["time_s"], trace=trace, unit=unit, directions=aimed)
+    return Picture(title, caption, svg_figure(draw, name="stabilogram", size_in=(WIDTH_IN, 3.6)))
+
+
+def _coherence(result: StandingResult) -> Picture:
+    title = "Trunk-leg coherence and phase"
+    if result.coherence is None:
+        return Picture(title, result.unavailable["msc_low"])
+    return Picture(
+        title,
+        "Coherence shows how tightly trunk and leg are linked at each frequency; phase shows whether they move "
+        f"together or against each other. In a trial of this length, unrelated signals average "
+        f"{result.coherence.chance:.2f} and stay under {result.coherence.chance_95:.2f} at 19 frequencies in 20.",
+        svg_figure(
+            partial(figures.coherence_and_phase, coherence=result.coherence), name="coherence", size_in=(WIDTH_IN, 2.7)
+        ),
+    )
+
+
+def _moments(result: StandingResult) -> Picture:
+    title = "Joint moments"
+    if result.mechanics is None:
+        return Picture(title, result.unavailable["ankle_moment_rms_sagittal_nm_kg"])
+    return Picture(
+        title,
+        "Estimated moments of both sides together, per kilogram of body mass, about their means.",
+        svg_figure(partial(figures.joint_moments, signals=result.signals), name="moments", size_in=(WIDTH_IN, 3.6)),
+    )

@@ -1,0 +1,1 @@
+"""Simulated bodies and sensors. Nothing made here was measured on a person or on hardware."""

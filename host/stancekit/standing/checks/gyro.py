@@ -1,0 +1,66 @@
+"""Whether a gyroscope tells the same story as its accelerometer.
+
+In slow sway both measure tilt, so their sizes and signs must agree.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from stancekit.findings import Finding, Severity
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.spectra import Spectra
+from stancekit.standing.segment import Segment
+
+SWAY_BAND_HZ = (0.0, 1.0)
+TILT_BAND_HZ = (0.0, 0.35)  # where even the sacrum reads mostly tilt
+DEGREES_GAIN = (8.0, 120.0)  # 57.3, less whatever the accelerometer reads beyond tilt
+DEAD_GAIN = 0.03
+REVERSED_CORRELATION = -0.7
+
+
+def check(segment: Segment) -> tuple[Segment, list[Finding]]:
+    """Return the segment with its gyroscope kept, converted from deg/s, or dropped."""
+    if segment.gyr_rad_s is None:
+        return segment, []
+    findings = []
+    gain, _ = _agreement(segment, SWAY_BAND_HZ)
+    if DEGREES_GAIN[0] < gain < DEGREES_GAIN[1] and _agreement(segment, TILT_BAND_HZ)[0] > DEGREES_GAIN[0]:
+        findings.append(
+            Finding(
+                Severity.WARNING,
+                "gyro_in_degrees",
+                f"Taken as rad/s, the {segment.site} gyroscope turns {gain:.0f} times as far as the "
+                "accelerometer tilts, so it was read as deg/s.",
+                "Confirm that with --gyro-unit deg/s.",
+            )
+        )
+        segment, gain = replace(segment, gyr_rad_s=np.radians(segment.gyr_rad_s)), math.radians(gain)
+
+    slow_gain, correlation = _agreement(segment, TILT_BAND_HZ)
+    if gain >= DEGREES_GAIN[1] or max(gain, slow_gain) < DEAD_GAIN:
+        fault = f"turns {gain:.2g} times as far as the accelerometer tilts"
+    elif correlation < REVERSED_CORRELATION and 0.7 < slow_gain < 1.4:
+        fault = "turns one way while the accelerometer tilts the other"
+    else:
+        return segment, findings
+    findings.append(
+        Finding(
+            Severity.WARNING,
+            "gyro_inconsistent",
+            f"The {segment.site} gyroscope {fault}, so it was ignored.",
+            "Check --gyro-unit, and that both share the same right-handed x, y and z axes.",
+        )
+    )
+    return replace(segment, gyr_rad_s=None), findings
+
+
+def _agreement(segment: Segment, band_hz: tuple[float, float]) -> tuple[float, float]:
+    """Size of the gyroscope's lean over the accelerometer's, and their correlation."""
+    by_gyro: Spectra = segment.gyro_lean_spectra(band_hz)
+    by_acc = segment.acc_spectra(band_hz) / -GRAVITY_M_S2
+    gyro_size, acc_size = float(np.linalg.norm(by_gyro)), float(np.linalg.norm(by_acc))
+    if not gyro_size * acc_size:
+        return 0.0, 0.0
+    return gyro_size / acc_size, float(np.vdot(by_gyro, by_acc).real) / (gyro_size * acc_size)

@@ -1,0 +1,69 @@
+"""Steps and falls, which end quiet stance."""
+
+import math
+
+import numpy as np
+
+from stancekit.arrays import Mask
+from stancekit.findings import Finding, Severity
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.filters import lowpass
+from stancekit.signals.runs import Span, longest_free_span, runs
+from stancekit.standing.segment import Segment
+from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
+
+CUTOFF_HZ = 10.0
+# Quiet stance in the real recordings stays below 0.3 m/s², 10 °/s and 3°.
+STEP_JOLT_M_S2 = {"tibia": 1.0, "sacrum": 1.5}  # change in the size of the acceleration
+STEP_TIBIA_RATE_RAD_S = math.radians(35)
+FALL_TILT_RAD = {"tibia": math.radians(25), "sacrum": math.radians(35)}
+FALL_DROP_M_S2 = 0.4 * GRAVITY_M_S2
+FALL_LASTS_S = 0.2
+MARGIN_S = 1.0
+
+
+def check(segments: list[Segment], span_s: Span) -> list[Finding]:
+    """At most one finding: a fall if there is one, else a step."""
+    steps, falls = zip(*(_disturbances(segment) for segment in segments), strict=True)
+    fallen = _spans(np.logical_or.reduce(falls), span_s[0])
+    fallen = [span for span in fallen if span[1] - span[0] >= FALL_LASTS_S]
+    disturbed = sorted(_spans(np.logical_or.reduce(steps), span_s[0]) + fallen)
+    if not disturbed:
+        return []
+    quiet_start_s, quiet_end_s = longest_free_span(
+        span_s, [(start - MARGIN_S, end + MARGIN_S) for start, end in disturbed]
+    )
+    advice = "Repeat the trial."
+    if quiet_end_s - quiet_start_s >= MIN_TRIAL_S + 0.2:
+        advice = (
+            f"Repeat the trial, or analyse its longest quiet part with --start "
+            f"{math.ceil(quiet_start_s * 10) / 10:g} --end {math.floor(quiet_end_s * 10) / 10:g}."
+        )
+    if fallen:
+        what = f"The person seems to fall or bend over, or a sensor comes off, at {fallen[0][0]:.1f} s."
+    else:
+        what = f"The person seems to take a step, or a sensor is knocked, at {disturbed[0][0]:.1f} s."
+        if disturbed[-1][0] - disturbed[0][0] > 2 * MARGIN_S:
+            what += f" The last such movement is at {disturbed[-1][0]:.1f} s."
+    return [Finding(Severity.ERROR, "fall" if fallen else "step", f"{what} This is not quiet stance.", advice)]
+
+
+def _disturbances(segment: Segment) -> tuple[Mask, Mask]:
+    acc = lowpass(segment.acc_m_s2, CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
+    size = np.linalg.norm(acc, axis=1)
+    jolt = size - np.median(size)
+    step = np.abs(jolt) > STEP_JOLT_M_S2[segment.site]
+    if segment.site == "tibia" and segment.gyr_rad_s is not None:
+        rates = lowpass(segment.gyr_rad_s, CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
+        step |= np.linalg.norm(rates - rates.mean(axis=0), axis=1) > STEP_TIBIA_RATE_RAD_S
+    posture = np.median(acc[: round(MIN_TRIAL_S * ANALYSIS_RATE_HZ)], axis=0)
+    tilted = acc @ posture < math.cos(FALL_TILT_RAD[segment.site]) * size * np.linalg.norm(posture)
+    if segment.site == "tibia" and tilted.any():
+        # A swinging shank reads as tilted too, but not for long.
+        tilted = lowpass(tilted.astype(np.float64), 0.5, rate_hz=ANALYSIS_RATE_HZ) > 0.8
+    dropping = (jolt < -FALL_DROP_M_S2) & (segment.site == "sacrum")
+    return step, tilted | dropping
+
+
+def _spans(mask: Mask, start_s: float) -> list[Span]:
+    return [(start_s + first / ANALYSIS_RATE_HZ, start_s + last / ANALYSIS_RATE_HZ) for first, last in runs(mask)]

@@ -1,0 +1,100 @@
+"""Sway against the sensor's own noise: whether it is worn, and how far noise limits coherence."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stancekit.findings import Finding, Severity
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.spectra import density, in_band
+from stancekit.standing.coherence import BANDS_HZ, Coherence
+from stancekit.standing.segment import Segment
+
+# Horizontal RMS per band. Below 1 Hz, sensors on a table gave at most 0.003 and people at least 0.03.
+MOTIONLESS_M_S2 = {"low": 0.005, "high": 0.01}
+NOISY_SENSOR_FACTOR = 3  # a noisier sensor may read this much more, if all of it is its own noise
+QUIETEST_SENSOR_DENSITY = (10e-6 * GRAVITY_M_S2) ** 2  # a lower floor means the file was filtered
+ROUNDING_DENSITY = 1e-14
+LOW_SNR_DB = 10.0
+LOW_CEILING = 0.7
+MIN_SNR_DB = -20.0
+
+
+@dataclass(frozen=True)
+class BandNoise:
+    """AP sway power over noise power, and the highest mean coherence that the noise leaves possible."""
+
+    sacrum_snr_db: float
+    tibia_snr_db: float
+    msc_ceiling: float
+
+    @property
+    def snr_db(self) -> float:
+        return min(self.sacrum_snr_db, self.tibia_snr_db)
+
+
+def is_motionless(segment: Segment) -> bool:
+    """Whether the sensor moves less than any standing person does."""
+    for band, (low_hz, high_hz) in BANDS_HZ.items():
+        noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * (high_hz - low_hz))
+        limit_m_s2 = MOTIONLESS_M_S2[band]
+        limit_m_s2 = min(max(limit_m_s2, 1.5 * noise_m_s2), NOISY_SENSOR_FACTOR * limit_m_s2)
+        if segment.band_rms_m_s2((low_hz, high_hz)) > limit_m_s2:
+            return False
+    return True
+
+
+def not_worn(segment: Segment) -> Finding:
+    return Finding(
+        Severity.ERROR,
+        "not_worn",
+        f"The {segment.site} sensor shows no sway, only noise ({segment.band_rms_m_s2(BANDS_HZ['low']):.4f} m/s² "
+        "below 1 Hz), so it seems not to have been worn.",
+        "Check that this is the right file and time span, and that the sensor was strapped on.",
+    )
+
+
+def band_noise(sacrum: Segment, tibia: Segment, coherence: Coherence) -> dict[str, BandNoise]:
+    """Compare each sensor's AP spectrum in each coherence band with its noise floor."""
+    # What the two sensors share in the floor's own band is movement, not noise.
+    upper, lower = (each.acc_spectra(min(sacrum.noise_band_hz, tibia.noise_band_hz))[:, 0] for each in (sacrum, tibia))
+    msc = np.abs((upper.conj() * lower).mean(axis=0)) ** 2 / np.maximum(density(upper) * density(lower), 1e-300)
+    unshared = min((1 - float(msc.mean())) / (1 - coherence.chance), 1)
+    over_noise = np.array(
+        [each.acc_density[0] / max(unshared * each.acc_noise_density[0], ROUNDING_DENSITY) for each in (sacrum, tibia)]
+    )
+    levels = {}
+    for band, band_hz in BANDS_HZ.items():
+        ratios = over_noise[:, in_band(sacrum.frequency_hz, *band_hz)]
+        sacrum_db, tibia_db = 10 * np.log10(np.maximum(ratios.mean(axis=1) - 1, 10 ** (MIN_SNR_DB / 10)))
+        shared = (1 - 1 / np.maximum(ratios, 1)).prod(axis=0)
+        ceiling = float((shared + coherence.chance * (1 - shared) ** 2).mean())  # with the estimate's own bias
+        levels[band] = BandNoise(float(sacrum_db), float(tibia_db), max(ceiling, coherence.band_mean(band)))
+    return levels
+
+
+def hidden_floor(segments: list[Segment]) -> list[Finding]:
+    sites = [each.site for each in segments if each.acc_noise_density[0] < QUIETEST_SENSOR_DENSITY]
+    if not sites:
+        return []
+    observation = (
+        f"The {' and '.join(sites)} signal has less noise than a real sensor's, so it was probably filtered "
+        "already, and its signal-to-noise ratios may be too high."
+    )
+    return [Finding(Severity.INFO, "noise_floor_hidden", observation, "Export unfiltered samples if you can.")]
+
+
+def low_snr(band: str, noise: BandNoise) -> list[Finding]:
+    if noise.snr_db >= LOW_SNR_DB and noise.msc_ceiling >= LOW_CEILING:
+        return []
+    return [
+        Finding(
+            Severity.WARNING,
+            f"low_snr_{band}",
+            f"{'Above' if band == 'high' else 'Below'} 1 Hz part of the sway is close to the sensors' noise "
+            f"(signal-to-noise ratio {noise.snr_db:.0f} dB), which holds coherence there under about "
+            f"{noise.msc_ceiling:.2f}.",
+            f"Compare msc_{band} only between trials with the same sensors and similar sway.",
+        )
+    ]

@@ -1,0 +1,93 @@
+"""One sensor's signals in the body frame, and the spectra that the checks share."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stancekit.arrays import Array
+from stancekit.signals.filters import integral
+from stancekit.signals.spectra import Spectra, density, in_band, segment_spectra
+from stancekit.standing.coherence import SEGMENT_S
+from stancekit.standing.kinematics import lean_of
+from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+
+NOISE_BAND_HZ = (5.5, 20.0)  # above sway, below sensors' own filters
+UPPER_SWAY_BAND_HZ = (2.5, 5.0)
+NOISE_BAND_RATE_SHARE = 0.35  # resampling keeps the spectrum flat up to here
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """Columns AP, ML and vertical at the analysis rate; `up` and `forward` are in the sensor's own axes.
+
+    If `forward` is None the two horizontal columns have an arbitrary heading.
+    """
+
+    site: str
+    source: str
+    acc_m_s2: Array
+    gyr_rad_s: Array | None
+    up: Array
+    forward: Array | None
+    recorded_rate_hz: float
+
+    @cached_property
+    def _acc_welch(self) -> tuple[Array, Spectra]:
+        return segment_spectra(self.acc_m_s2, rate_hz=ANALYSIS_RATE_HZ, segment_s=SEGMENT_S)
+
+    @property
+    def frequency_hz(self) -> Array:
+        return self._acc_welch[0]
+
+    @property
+    def noise_band_hz(self) -> tuple[float, float]:
+        return NOISE_BAND_HZ[0], min(NOISE_BAND_HZ[1], NOISE_BAND_RATE_SHARE * self.recorded_rate_hz)
+
+    @cached_property
+    def acc_density(self) -> Array:
+        """Power density of each axis, shaped (3, bin)."""
+        return density(self._acc_welch[1])
+
+    @cached_property
+    def acc_noise_density(self) -> Array:
+        """White-noise power density of each accelerometer axis."""
+        return self._floor(self.acc_density)
+
+    @cached_property
+    def gyro_noise_density(self) -> Array:
+        """White-noise power density of the gyroscope about the two horizontal axes; zero without one."""
+        if self.gyr_rad_s is None:
+            return np.zeros(2)
+        # The inverse of the trapezoidal integral's gain.
+        per_second = 2 * ANALYSIS_RATE_HZ * np.tan(np.pi * self.frequency_hz / ANALYSIS_RATE_HZ)
+        return self._floor(density(self._gyro_lean_spectra) * per_second**2)
+
+    def acc_spectra(self, band_hz: tuple[float, float]) -> Spectra:
+        """Welch segments of horizontal acceleration within a band, shaped (segment, 2, bin)."""
+        return self._acc_welch[1][:, :2, in_band(self.frequency_hz, *band_hz)]
+
+    def gyro_lean_spectra(self, band_hz: tuple[float, float]) -> Spectra:
+        """The same for forward and leftward lean by the gyroscope alone."""
+        return self._gyro_lean_spectra[:, :, in_band(self.frequency_hz, *band_hz)]
+
+    def band_rms_m_s2(self, band_hz: tuple[float, float]) -> float:
+        return math.sqrt(density(self.acc_spectra(band_hz)).sum() * self.frequency_hz[1])
+
+    @cached_property
+    def _gyro_lean_spectra(self) -> Spectra:
+        if self.gyr_rad_s is None:
+            raise ValueError(f"The {self.site} sensor has no gyroscope.")
+        rates = lean_of(self.gyr_rad_s)
+        lean_rad = integral(rates - rates.mean(axis=0), rate_hz=ANALYSIS_RATE_HZ)
+        return segment_spectra(lean_rad, rate_hz=ANALYSIS_RATE_HZ, segment_s=SEGMENT_S)[1]
+
+    def _floor(self, power: Array) -> Array:
+        """The median over frequency ignores peaks; it lies a known share below the mean.
+
+        Broad tremor can lift the band above sway, but noise cannot exceed all that the sway band holds.
+        """
+        bands_hz = self.noise_band_hz, UPPER_SWAY_BAND_HZ
+        median = np.minimum(*(np.median(power[:, in_band(self.frequency_hz, *band)], axis=1) for band in bands_hz))
+        return np.asarray(median / (1 - 1 / (9 * len(self._acc_welch[1]))) ** 3)
