@@ -1,0 +1,5 @@
+"""Motion-capture files: C3D, TRC, and Vicon or Motek D-Flow text exports."""
+
+from stancekit.files.markers.read import read_markers
+
+__all__ = ["read_markers"]

@@ -1,0 +1,73 @@
+"""The text export of Motek D-Flow's MoCap module."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from stancekit.arrays import Array
+from stancekit.errors import InputError
+from stancekit.files.markers.labels import angle_key, positions
+from stancekit.files.markers.rows import cells, delimiter_of, read_frames
+from stancekit.walking.recording import MarkerRecording
+
+WHOLE_RATE_TOLERANCE = 0.002
+_POSITION = re.compile(r"(.+)\.posx|(hbm\.com)\.x")
+_ANGLE = re.compile(r"([lr])(hip|knee|ankle)(plantar|dorsi)?flexion\.ang")
+
+
+def read_dflow(path: Path, lines: list[str], header: int) -> MarkerRecording:
+    """Positions are in metres and angles in degrees. Time stamps jitter, so frames are placed by their numbers."""
+    delimiter = delimiter_of(lines[header])
+    names = cells(lines[header].rstrip(delimiter), delimiter)
+    keys = [name.lower() for name in names]
+    for needed in ("FrameNumber", "TimeStamp"):
+        if needed.lower() not in keys:
+            raise InputError(f"{path}, line {header + 1}: this D-Flow export has no {needed} column.")
+    columns, labels = [keys.index("framenumber"), keys.index("timestamp")], []
+    for name, key in zip(names, keys, strict=True):
+        if match := _POSITION.fullmatch(key):
+            for axis in "xyz":
+                if key[:-1] + axis not in keys:
+                    raise InputError(f"{path}, line {header + 1}: there is no column {name[:-1]}{axis.upper()}.")
+                columns.append(keys.index(key[:-1] + axis))
+            labels.append(name[: match.end(match.lastindex or 1)])
+    joints = [(place, match) for place, key in enumerate(keys) if (match := _ANGLE.fullmatch(key))]
+    frames = read_frames(
+        path,
+        lines,
+        range(header + 1, len(lines)),
+        names=names,
+        header=header,
+        delimiter=delimiter,
+        columns=columns + [place for place, _ in joints],
+    )
+    rate_hz, start_s = _clock(path, frames.values[:, 0])
+    angles = {  # the model writes zeros where it fails
+        angle_key("", match[1], match[2]): np.where(values == 0, np.nan, -values if match[3] == "plantar" else values)
+        for (_, match), values in zip(joints, frames.values[:, len(columns) - 1 :].T, strict=True)
+    }
+    return MarkerRecording(
+        source=str(path),
+        rate_hz=rate_hz,
+        points=positions(((label, _unheld(frames.triple(1 + 3 * place))) for place, label in enumerate(labels)), "m"),
+        start_s=start_s,
+        angles_deg=angles,
+        findings=frames.findings,
+    )
+
+
+def _clock(path: Path, stamps_s: Array) -> tuple[float, float]:
+    frames = np.flatnonzero(np.isfinite(stamps_s))
+    period_s, start_s = np.polyfit(frames, stamps_s[frames], 1) if len(frames) > 1 else (0.0, 0.0)
+    if not period_s > 1e-6:
+        raise InputError(f"{path}: TimeStamp does not rise with FrameNumber, so the frame rate is unknown.")
+    rate_hz = float(1 / period_s)
+    whole = abs(round(rate_hz) / rate_hz - 1) < WHOLE_RATE_TOLERANCE
+    return float(round(rate_hz)) if whole else rate_hz, float(start_s)
+
+
+def _unheld(values: Array) -> Array:
+    """D-Flow repeats a marker's last position for as long as it is out of sight."""
+    held = (np.diff(values, axis=0, prepend=np.nan) == 0).all(axis=1)
+    return np.where(held[:, None], np.nan, values)

@@ -1,0 +1,40 @@
+"""Telling the marker formats apart, by their content."""
+
+import re
+from os import PathLike
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.files.c3d import is_c3d
+from stancekit.files.markers.c3d import read_c3d
+from stancekit.files.markers.dflow import read_dflow
+from stancekit.files.markers.trc import read_trc
+from stancekit.files.markers.vicon import read_vicon
+from stancekit.files.table import MAX_LINE_CHARACTERS, MAX_TITLE_LINES
+from stancekit.files.text import read_text
+from stancekit.walking.recording import MarkerRecording
+
+_TEXT_FORMATS = (
+    (re.compile(r"\W*DataRate\b", re.IGNORECASE), read_trc),
+    (re.compile(r".*\.PosX\b", re.IGNORECASE), read_dflow),
+    (re.compile(r"\W*(Events|Devices|Joints|Model Outputs|Segments|Trajectories)\W*$", re.IGNORECASE), read_vicon),
+)
+
+
+def read_markers(path: str | PathLike[str]) -> MarkerRecording:
+    """Read a C3D or TRC file, or a Vicon or D-Flow text export. Raises `InputError` if it cannot be used."""
+    path = Path(path)
+    if is_c3d(path):
+        return read_c3d(path)
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines, 1):
+        if len(line) > MAX_LINE_CHARACTERS:
+            raise InputError(f"{path}, line {number}: over {MAX_LINE_CHARACTERS} characters long, so not a table.")
+    for index, line in enumerate(lines[:MAX_TITLE_LINES]):
+        for pattern, reader in _TEXT_FORMATS:
+            if pattern.match(line):
+                return reader(path, lines, index)
+    raise InputError(
+        f"{path}: this is not a C3D or TRC file, a Vicon export (with a Trajectories section) or a D-Flow export "
+        f"(with columns such as LHEE.PosX). Line 1 is {lines[0][:80]!r}."
+    )

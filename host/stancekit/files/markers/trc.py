@@ -1,0 +1,49 @@
+"""TRC files, from Motion Analysis, OpenSim, OpenCap and others."""
+
+from pathlib import Path
+
+import numpy as np
+
+from stancekit.errors import InputError
+from stancekit.files.markers.labels import length_unit, positions
+from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
+from stancekit.walking.recording import MarkerRecording
+
+RATE_TOLERANCE = 0.02
+TIME_ROUNDING_S = 0.01
+
+
+def read_trc(path: Path, lines: list[str], start: int) -> MarkerRecording:
+    """`start` is the line that begins with DataRate. The stated counts are often wrong, and are not used."""
+    head = filled(lines, start, 4)
+    delimiter = delimiter_of(lines[start])
+    if len(head) < 4 or not cells(lines[head[2]], delimiter)[0].lower().startswith("frame"):
+        raise InputError(f"{path}, line {start + 3}: a TRC file names its markers here, after Frame# and Time.")
+    keys, values, labels, below = ([cell for cell in cells(lines[index], delimiter) if cell] for index in head)
+    stated = dict(zip((key.lower() for key in keys), values, strict=False))
+    rate_hz = positive_number(path, head[1], stated.get("datarate", ""), "DataRate")
+    labels = labels[2:]
+    names = ["Frame#", "Time", *(f"{label} {axis}" for label in labels for axis in "XYZ")]
+    rows = range(head[3] + below[0].upper().startswith("X"), len(lines))
+    frames = read_frames(
+        path, lines, rows, names=names, header=head[2], delimiter=delimiter, columns=list(range(len(names)))
+    )
+
+    timed = np.flatnonzero(np.isfinite(frames.values[:, 0]))
+    if len(timed) > 1:
+        span_s = frames.values[timed[-1], 0] - frames.values[timed[0], 0]
+        expected_s = (timed[-1] - timed[0]) / rate_hz
+        if abs(span_s - expected_s) > RATE_TOLERANCE * expected_s + TIME_ROUNDING_S:
+            raise InputError(
+                f"{path}, line {head[1] + 1}: at a DataRate of {rate_hz:g} Hz the frames last {expected_s:.2f} s, "
+                f"but the Time column spans {span_s:.2f} s. Correct whichever is wrong."
+            )
+    unit = length_unit(stated.get("units", ""))
+    return MarkerRecording(
+        source=str(path),
+        rate_hz=rate_hz,
+        points=positions(((label, frames.triple(1 + 3 * place)) for place, label in enumerate(labels)), unit),
+        unit=unit,
+        start_s=float(frames.values[timed[0], 0] - timed[0] / rate_hz) if len(timed) else 0.0,
+        findings=frames.findings,
+    )

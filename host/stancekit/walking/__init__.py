@@ -1,0 +1,1 @@
+"""Balance in walking, from motion capture."""

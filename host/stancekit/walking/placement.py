@@ -1,0 +1,89 @@
+"""How near the feet land to their targets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stancekit.arrays import Array, Mask
+from stancekit.findings import Finding, Severity
+from stancekit.walking.body import LEFT, leftward, unit
+from stancekit.walking.targets import Targets
+from stancekit.walking.trial import Trial
+
+MAX_AP_ERROR_M = 0.3  # one foot's targets are at least 0.64 m apart
+MAX_ML_ERROR_M = 0.2
+MIN_MATCHED_SHARE = 0.8
+MAX_AP_SD_M = 0.12  # steps that ignore the targets give 0.17
+MAX_AXIS_OFFSET_DEG = 3.0
+MAX_SPEED_MISMATCH = 0.05
+STEADY_BELT_M_S = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One value for each step that met a target: anterior and lateral are positive. `missed` steps met none."""
+
+    is_left: Mask
+    time_s: Array
+    ap_m: Array
+    ml_m: Array
+    radius_m: Array
+    missed: int
+
+
+def placement(
+    trial: Trial, targets: Targets, *, start_s: float, origin_m: tuple[float, float]
+) -> tuple[Placement | None, list[Finding]]:
+    """Second metatarsal minus the centre of that foot's nearest target, at mid-stance.
+
+    The targets' clock reads zero `start_s` after the first frame, and their origin lies `origin_m` forward and
+    left of the laboratory's. If the steps do not follow the targets, there is no placement, and a finding.
+    """
+    assert trial.course is not None
+    body, cycles = trial.body, trial.cycles
+    forward, findings = _forward_axis(unit(trial.course.forward.sum(axis=0)))
+    if "mt2" not in body.pairs and trial.roles.toe != "toe":
+        observation = f"There is no second-metatarsal marker, so placement uses {trial.roles.name('right_toe')}."
+        findings.append(Finding(Severity.INFO, "no_mt2", observation, "The errors include its offset."))
+    foot = cycles.own(body.pairs.get("mt2", body.pairs["toe"])[..., :2], cycles.mid_stance)
+    foot_forward_m, foot_left_m = foot @ forward - origin_m[0], foot @ leftward(forward) - origin_m[1]
+    time_s = trial.start_s + cycles.mid_stance / body.rate_hz
+    is_left = cycles.side == LEFT
+
+    nearest, ap_m = np.zeros(len(cycles), np.intp), np.full(len(cycles), np.nan)
+    for step in np.flatnonzero(np.isfinite(foot_forward_m)):
+        errors_m = foot_forward_m[step] - targets.forward_at(time_s[step] - start_s)
+        if errors_m.min() < MAX_AP_ERROR_M and errors_m.max() > -MAX_AP_ERROR_M:  # else before or after them all
+            errors_m[targets.is_left != is_left[step]] = np.inf
+            nearest[step] = np.abs(errors_m).argmin()
+            ap_m[step] = errors_m[nearest[step]]
+    ml_m = (foot_left_m - targets.left_m[nearest]) * cycles.outward
+    among = int((~np.isnan(ap_m)).sum())
+    met = (np.abs(ap_m) <= MAX_AP_ERROR_M) & (np.abs(ml_m) <= MAX_ML_ERROR_M)
+    findings += _speed_mismatch(targets, trial.course.belt_m_s)
+    if not met.any() or met.sum() < MIN_MATCHED_SHARE * among or ap_m[met].std() > MAX_AP_SD_M:
+        observation = (
+            f"The steps do not follow {targets.source}: {met.sum()} of the {among} steps taken among the targets "
+            "land near one" + (f", scattered by {100 * ap_m[met].std():.0f} cm." if met.sum() > 1 else ".")
+        )
+        advice = "Check that the file belongs to this trial, and give --target-start and --target-origin."
+        return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", observation, advice)]
+    radius_m = targets.diameter_m[nearest] / 2
+    return Placement(is_left[met], time_s[met], ap_m[met], ml_m[met], radius_m[met], among - int(met.sum())), findings
+
+
+def _forward_axis(walked: Array) -> tuple[Array, list[Finding]]:
+    """A treadmill is calibrated to lie along an axis, which is then known better than the feet can show it."""
+    axis = np.round(walked)
+    if np.abs(walked).max() > np.cos(np.radians(MAX_AXIS_OFFSET_DEG)):
+        return axis, []
+    observation = "The walk follows no axis of the laboratory, so the targets were laid along the measured direction."
+    return walked, [Finding(Severity.WARNING, "targets_off_axis", observation, "ML errors are less certain.")]
+
+
+def _speed_mismatch(targets: Targets, belt_m_s: Array) -> list[Finding]:
+    stated, measured = float(np.median(targets.speed_m_s)), float(np.median(belt_m_s))
+    if abs(stated - measured) <= max(MAX_SPEED_MISMATCH * stated, STEADY_BELT_M_S):
+        return []
+    observation = f"The targets move at {stated:.2f} m/s, but the ground under the feet moves at {measured:.2f} m/s."
+    return [Finding(Severity.WARNING, "target_speed", observation, "Check speed_m_s in the targets file.")]

@@ -1,0 +1,92 @@
+"""From a recording's labelled points to a clean body."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stancekit.arrays import Array, Mask
+from stancekit.errors import InputError
+from stancekit.findings import Finding
+from stancekit.walking.body import Body
+from stancekit.walking.checks import gap_findings
+from stancekit.walking.gaps import MIN_STRETCH_S, fill_gaps, smoothed, strays, without_jumps
+from stancekit.walking.laboratory import Laboratory, survey
+from stancekit.walking.options import GaitOptions
+from stancekit.walking.recording import MarkerRecording
+from stancekit.walking.roles import SIDES, Roles
+
+_PARTS = ("asis", "psis", "heel", "toe", "mt2", "mt5", "knee", "ankle")
+_OPTIONAL = ("mt2", "mt5", "knee", "ankle")
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    body: Body
+    laboratory: Laboratory
+    findings: tuple[Finding, ...]
+
+
+def clean_tracks(recording: MarkerRecording, roles: Roles, options: GaitOptions, rows: slice) -> Tracks:
+    """Put the markers in `rows` upright and in metres, drop stray points, fill short gaps, and filter."""
+    parts = [part for part in _PARTS if roles.has_pair(part)]
+    singles = ["sacrum"] * ("psis" not in parts) + ["com"] * (options.com == "model")
+    names = [f"{side}_{part}" for part in parts for side in SIDES] + singles
+    needed = [name for name in names if not name.endswith(_OPTIONAL)]
+    tracks = {name: _whole_points(roles.position(recording, name)[rows]) for name in names}
+    _require_together(recording, roles, {name: tracks[name] for name in needed})
+
+    def pairs() -> dict[str, Array]:
+        return {part: np.stack([tracks[f"{side}_{part}"] for side in SIDES]) for part in parts}
+
+    def back() -> Array:
+        return tracks["sacrum"] if "sacrum" in tracks else (tracks["left_psis"] + tracks["right_psis"]) / 2
+
+    laboratory = survey(
+        pairs(), back(), source=recording.source, stated_unit=recording.unit, unit=options.unit, up=options.up
+    )
+    origin = {name: name for name in names}
+    for part in laboratory.swapped:
+        origin |= {f"left_{part}": f"right_{part}", f"right_{part}": f"left_{part}"}
+    tracks = {name: tracks[origin[name]] @ laboratory.transform for name in names}
+    stray = _drop_strays(tracks)
+
+    filled, rate_hz = {}, recording.rate_hz
+    for name in names:
+        track, filled[name] = fill_gaps(tracks[name], rate_hz=rate_hz)
+        tracks[name] = smoothed(without_jumps(track, rate_hz=rate_hz), rate_hz=rate_hz)
+    _require_together(recording, roles, {origin[name]: tracks[name] for name in needed})
+    findings = gap_findings(
+        {roles.name(origin[name]): filled[name] for name in needed},
+        {roles.name(origin[name]): np.isnan(tracks[name][:, 0]) for name in needed},
+        int(stray.sum()),
+        rate_hz=rate_hz,
+    )
+    return Tracks(Body(rate_hz, pairs(), back(), tracks.get("com")), laboratory, (*laboratory.findings, *findings))
+
+
+def _whole_points(track: Array) -> Array:
+    whole = np.abs(track) @ np.ones(3) < 1e9
+    return track if whole.all() else np.where(whole[:, None], track, np.nan)
+
+
+def _drop_strays(tracks: dict[str, Array]) -> Mask:
+    """Blank both ends of each foot or pelvis link that is stretched, and return the frames in which any was."""
+    links = [("left_asis", "right_asis"), *((f"{side}_heel", f"{side}_toe") for side in SIDES)]
+    links += [(f"{side}_asis", "sacrum" if "sacrum" in tracks else f"{side}_psis") for side in SIDES]
+    stretched = [strays(tracks[first], tracks[second]) for first, second in links]
+    for link, frames in zip(links, stretched, strict=True):
+        for name in link:
+            tracks[name][frames] = np.nan
+    return np.asarray(np.any(stretched, axis=0))
+
+
+def _require_together(recording: MarkerRecording, roles: Roles, tracks: dict[str, Array]) -> None:
+    seen = {name: np.isfinite(track[:, 0]) for name, track in tracks.items()}
+    if np.all(list(seen.values()), axis=0).sum() >= MIN_STRETCH_S * recording.rate_hz:
+        return
+    worst = sorted((mask.mean(), roles.name(name)) for name, mask in seen.items() if not mask.all())
+    shares = ", ".join(f"{name} in {100 * (1 - share):.0f} %" for share, name in worst)
+    raise InputError(
+        f"{recording.source}: the pelvis and foot markers are not seen together for even {MIN_STRETCH_S:g} s. "
+        f"Missing frames: {shares}."
+    )
