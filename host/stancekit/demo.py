@@ -62,7 +62,12 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
         own = inputs | result_files(result, standing_report(result))
         files |= {f"{person.folder}/{name}": content for name, content in own.items()}
     people = [
-        vars(person) | {"cards": standing_cards(result), "picture": covariance_picture(result, person.folder)}
+        {
+            **vars(person),
+            "cards": standing_cards(result),
+            "findings": [finding for finding in result.findings if finding != SIMULATED],
+            "picture": covariance_picture(result, person.folder),
+        }
         for person, result in results.items()
     ]
     files["report.html"] = render("demo.html", title="Two ways to stand", simulated=True, people=people)

@@ -96,7 +96,7 @@ def _tilted(random, tilt_deg):
     return " ".join(map(str, np.roll(turn.as_quat(), 1)))
 
 
-def _model(random, tilt_deg):
+def _model(random, tilt_deg, on_skin):
     h, m = HEIGHT_M, MASS_KG
     return mujoco.MjModel.from_xml_string(
         MODEL.format(
@@ -110,14 +110,14 @@ def _model(random, tilt_deg):
             leg_mass=0.293 * m,
             leg_i=0.293 * m * (0.138 * h) ** 2,
             leg_axial=0.293 * m * 0.1**2,
-            trunk_com=0.180 * h,
+            trunk_com=0.1803 * h,
             trunk_mass=0.678 * m,
             trunk_i=0.678 * m * (0.143 * h) ** 2,
             trunk_axial=0.678 * m * 0.12**2,
             tibia=(0.20 - 0.039) * h,
             sacrum=(0.57 - 0.53) * h,
-            tibia_ahead=0.04,  # real sensors sit on the skin, which the product does not model
-            sacrum_ahead=-0.10,
+            tibia_ahead=0.04 * on_skin,  # real sensors sit off the links' axes, and the product is not told
+            sacrum_ahead=-0.10 * on_skin,
             tibia_quat=_tilted(random, tilt_deg),
             sacrum_quat=_tilted(random, tilt_deg),
         )
@@ -142,10 +142,10 @@ def _with_lsm6dsox_errors(random, time_s, readings, name):
 
 
 @lru_cache
-def engine_trial(mode, *, seed=0, tilt_deg=20.0, scale=1.0, duration_s=60, noisy=True, jitter_deg=0.0):
+def engine_trial(mode, *, seed=0, tilt_deg=20.0, scale=1.0, duration_s=60, noisy=True, jitter_deg=0.0, on_skin=True):
     """`jitter_deg` adds white noise to the servos: true body movement that looks like a noise floor."""
     random = np.random.default_rng(seed)
-    model = _model(random, tilt_deg)
+    model = _model(random, tilt_deg, on_skin)
     data = mujoco.MjData(model)
     count = (duration_s + SETTLE_S) * RATE_HZ * SUBSTEPS
     ankle_rad, hip_rad = scale * np.radians(MODES_DEG[mode])
@@ -178,3 +178,28 @@ def engine_trial(mode, *, seed=0, tilt_deg=20.0, scale=1.0, duration_s=60, noisy
         leg_rotation_rad=leg.as_rotvec(),
         trunk_rotation_rad=trunk.as_rotvec(),
     )
+
+
+def errors_against(trial, result):
+    """RMS errors about the mean (COP in the plane, the worse plane of a moment) and the error in COP speed."""
+    signals = result.signals
+
+    def rms(truth, *names):
+        truth = np.column_stack([np.interp(signals["time_s"], trial.time_s, each) for each in trial.smooth(truth).T])
+        return np.sqrt(((np.column_stack([signals[name] for name in names]) - truth) ** 2).mean(axis=0))
+
+    def moment(joint, truth):
+        return rms(truth[:, :2] * [1, -1], f"{joint}_moment_frontal_nm_kg", f"{joint}_moment_sagittal_nm_kg").max()
+
+    def lean(link, truth):
+        return rms(np.degrees(truth[:, :2]) * [-1, 1], f"{link}_lean_ml_deg", f"{link}_lean_ap_deg").max()
+
+    return {
+        "cop_mm": np.hypot(*rms(trial.cop_mm, "cop_ap_mm", "cop_ml_mm")),
+        "speed_pct": 100 * (result.measures["cop_mvelo_mm_s"] / trial.cop_speed_mm_s - 1),
+        "ankle_nm_kg": moment("ankle", trial.ankle_moment_nm_kg),
+        "hip_nm_kg": moment("hip", trial.hip_moment_nm_kg),
+        "com_mm": np.hypot(*rms(trial.com_mm[:, :2], "com_ap_mm", "com_ml_mm")),
+        "force_n_kg": rms(trial.ground_force_n_kg[:, :2], "ground_force_ap_n_kg", "ground_force_ml_n_kg").max(),
+        "lean_deg": max(lean("leg", trial.leg_rotation_rad), lean("trunk", trial.trunk_rotation_rad)),
+    }

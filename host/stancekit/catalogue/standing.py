@@ -27,7 +27,7 @@ STRATEGY = Section(
 def _band(band: str, span: str) -> tuple[Measure, ...]:
     return (
         Measure(f"msc_{band}", f"Coherence, {span}", "", "From 0 (unrelated) to 1 (locked, in any phase)", 2),
-        Measure(f"phase_{band}_deg", f"Phase, {span}", "°", "From 0 (together) to 180 (against each other)", 0),
+        Measure(f"phase_{band}_deg", f"Phase, {span}", "°", "Accelerations together (0) or opposed (180)", 0),
         Measure(f"snr_{band}_db", f"Signal to noise, {span}", "dB", "Sway over noise in the weaker sensor", 0),
         Measure(f"snr_{band}_sacrum_db", f"Sacrum signal to noise, {span}", "dB", "The sacrum sensor alone", 0),
         Measure(f"snr_{band}_tibia_db", f"Tibia signal to noise, {span}", "dB", "The tibia sensor alone", 0),

@@ -152,7 +152,7 @@ def read_table(path: Path, *, is_known: Callable[[str], bool], expected: str) ->
     has_units = any(cell.lower() not in _MISSING for cell in below) and not any(
         re.match(r"[-+.,]*\d", cell) for cell in below
     )
-    units = (below * has_units + [""] * len(names))[: len(names)]
+    units = ["" if cell.lower() in _MISSING else cell for cell in below * has_units + [""] * len(names)][: len(names)]
     first = index + 1 + has_units
     return Table(path, names, units, index + 1, delimiter, lines[first:], first + 1)
 

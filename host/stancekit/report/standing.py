@@ -73,8 +73,10 @@ def _coherence(result: StandingResult) -> Picture:
         return Picture(title, result.unavailable["msc_low"])
     return Picture(
         title,
-        "Coherence shows how tightly trunk and leg are linked at each frequency; phase shows whether they move "
-        f"together or against each other. In a trial of this length, unrelated signals average "
+        "Coherence shows how tightly trunk and leg are linked at each frequency; phase shows whether their "
+        "accelerations go together or against each other. Above about 1 Hz both sensors read mostly the swing of "
+        "the legs, so 0° there does not rule out a hip strategy. "
+        "In a trial of this length, unrelated signals average "
         f"{result.coherence.chance:.2f} and stay under {result.coherence.chance_95:.2f} at 19 frequencies in 20.",
         svg_figure(
             partial(figures.coherence_and_phase, coherence=result.coherence), name="coherence", size_in=(WIDTH_IN, 2.7)

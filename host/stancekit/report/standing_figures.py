@@ -33,8 +33,8 @@ def stabilogram(figure: Figure, time_s: Array, trace: Array, *, unit: str, direc
     # ML is positive to the left, so its axis runs backward and the picture is a true view from above.
     above.set(xlim=(reach, -reach), ylim=(-reach, reach), aspect="equal")
     names = ("AP", "ML") if directions else ("Axis 1", "Axis 2")
-    above.set_xlabel(f"← left     ML ({unit})     right →" if directions else f"{names[1]} ({unit})")
-    above.set_ylabel(f"← back     AP ({unit})     forward →" if directions else f"{names[0]} ({unit})")
+    above.set_xlabel(f"← left  |  ML ({unit})  |  right →" if directions else f"{names[1]} ({unit})")
+    above.set_ylabel(f"← back  |  AP ({unit})  |  forward →" if directions else f"{names[0]} ({unit})")
     above.legend(loc="lower left", bbox_to_anchor=(0, 0.99), borderaxespad=0)
     for key, name, values in zip(("ap", "ml"), names, trace.T, strict=True):
         axes[key].plot(*thinned(time_s, values), color=BLUE, linewidth=0.8)

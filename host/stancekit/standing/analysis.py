@@ -160,7 +160,7 @@ def _settings(
     for segment in trial.segments:
         settings |= {
             segment.site: segment.source,
-            f"{segment.site}_rate_hz": round(segment.recorded_rate_hz, 3),
+            f"{segment.site}_rate_hz": segment.recorded_rate_hz,
             f"{segment.site}_up": nearest_axis(segment.up),
             f"{segment.site}_forward": None if segment.forward is None else describe_direction(segment.forward),
             f"{segment.site}_gyro": segment.gyr_rad_s is not None,

@@ -22,7 +22,7 @@ class Proportions:
     leg_com: float = 0.307
     leg_gyration: float = 0.138
     trunk_mass: float = 0.678
-    trunk_com: float = 0.180
+    trunk_com: float = 0.1803
     trunk_gyration: float = 0.143
     axial_gyration: float = 0.06  # our estimate for either link's long axis; Winter gives none
     tibia_sensor_height: float = 0.20

@@ -127,7 +127,7 @@ def _to_body_frame(
     # Computed transposed so that each column is contiguous, which the filters and sums prefer.
     acc, gyr = ((axes.T @ part.T).T if part.size else None for part in (values[:, :3], values[:, 3:]))
     assert acc is not None
-    return Segment(sensor.site, sensor.source, acc, gyr, up, forward, sensor.rate_hz)
+    return Segment(sensor.site, sensor.source, acc, gyr, up, forward, round(sensor.rate_hz, 3))
 
 
 def _up(sensor: Samples, acc_m_s2: Array, findings: list[Finding]) -> Array:

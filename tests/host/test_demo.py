@@ -1,0 +1,21 @@
+import json
+import shlex
+
+
+def test_demo_shows_both_strategies_and_its_command_reproduces_the_result(stancekit_cli, tmp_path, monkeypatch):
+    status, stdout, _ = stancekit_cli("demo", "--out", tmp_path)
+    assert status == 0
+    assert "simulated" in stdout
+    results = {
+        label: json.loads((tmp_path / f"simulated-{label}" / "result.json").read_text()) for label in ("ankle", "hip")
+    }
+    for label, result in results.items():
+        assert result["strategy"] == label
+        assert "simulated" in {finding["code"] for finding in result["findings"]}
+    reports = list(tmp_path.rglob("report.html"))
+    assert len(reports) == 3
+    assert all("Simulated, not a person" in report.read_text(encoding="utf-8") for report in reports)
+
+    monkeypatch.chdir(tmp_path / "simulated-hip")
+    command = shlex.split(stdout.splitlines()[-1])[1:]
+    assert json.loads(stancekit_cli(*command, "--json")[1])["measures"] == results["hip"]["measures"]
