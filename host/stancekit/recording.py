@@ -9,6 +9,7 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding
 
 GRAVITY_M_S2 = 9.80665
+MIN_GAP_STEPS = 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,5 +55,7 @@ class Recording:
 
 def is_gap(steps_s: Array) -> Mask:
     """Mark the steps between samples that skip at least one sample, as opposed to arriving late."""
+    if steps_s.max() <= MIN_GAP_STEPS * steps_s.min():
+        return np.zeros(len(steps_s), dtype=bool)
     lower_s, typical_s, upper_s = np.percentile(steps_s, [25, 50, 75])
-    return np.asarray(steps_s > max(1.6 * typical_s, upper_s + 2 * (upper_s - lower_s)))
+    return np.asarray(steps_s > max(MIN_GAP_STEPS * typical_s, upper_s + 2 * (upper_s - lower_s)))

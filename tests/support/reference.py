@@ -8,6 +8,12 @@ def lowpass(values, cutoff_hz, rate_hz, **padding):
     return signal.sosfiltfilt(signal.butter(4, cutoff_hz, fs=rate_hz, output="sos"), values, axis=0, **padding)
 
 
+def mirrored_filter(values, kind, cutoff_hz, rate_hz):
+    padded = np.pad(values, [(len(values),) * 2, (0, 0)], mode="symmetric")
+    sections = signal.butter(4, cutoff_hz, kind, fs=rate_hz, output="sos")
+    return signal.sosfiltfilt(sections, padded, axis=0)[len(values) : -len(values)]
+
+
 def forward_acceleration(acc_m_s2, axis):
     up = acc_m_s2.mean(axis=0)
     up /= np.linalg.norm(up)

@@ -3,38 +3,43 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import fft
 
 from stancekit.arrays import Array
 
 BUTTERWORTH_ORDER = 4
-SETTLING_CYCLES = 5  # of the cut-off; the start-up transient is then below 1e-5
-
-
-@lru_cache(maxsize=64)
-def _design(cutoff_hz: float, rate_hz: float) -> tuple[Array, Array]:
-    sections = np.asarray(signal.butter(BUTTERWORTH_ORDER, cutoff_hz, fs=rate_hz, output="sos"), np.float64)
-    return sections, np.asarray(signal.sosfilt_zi(sections), np.float64)
+SETTLING_CYCLES = 5  # of the cut-off; what lies further away reaches the output by less than 1e-5
 
 
 def lowpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
     """Fourth-order Butterworth low-pass, run both ways, on a record mirrored at its ends.
 
-    SciPy's default padding pins the output to the first and last raw samples, which turns their noise
-    into sway, and `sosfiltfilt` cannot mirror more than once, which a short record needs.
+    SciPy's default padding pins the output to the first and last raw samples, which turns their noise into
+    sway. The cosine transform mirrors without end, so the filter's gain applied there is exactly this filter.
     """
-    sections, steady_state = _design(cutoff_hz, rate_hz)
-    pad = round(SETTLING_CYCLES * rate_hz / cutoff_hz)
-    rows = np.pad(np.atleast_2d(values.T), ((0, 0), (pad, pad)), mode="reflect")
-    for _ in range(2):
-        rows = signal.sosfilt(sections, rows, zi=steady_state[:, None, :] * rows[None, :, :1])[0][:, ::-1]
-    return np.asarray(rows[:, pad:-pad].T.reshape(values.shape), np.float64)
+    rows, count = values.T, len(values)
+    if fft.next_fast_len(count, real=True) != count:
+        length = fft.next_fast_len(count + round(SETTLING_CYCLES * rate_hz / cutoff_hz), real=True) or count
+        rows = np.pad(rows, [(0, 0)] * (rows.ndim - 1) + [(0, length - count)], mode="symmetric")
+    spectra = fft.dct(rows)
+    spectra *= _cosine_gain(rows.shape[-1], cutoff_hz, rate_hz)
+    return np.asarray(fft.idct(spectra, overwrite_x=True)[..., :count].T)
+
+
+def cosine_frequencies_hz(count: int, rate_hz: float) -> Array:
+    """The frequencies of a record's cosine transform."""
+    return np.arange(count, dtype=np.float64) * (rate_hz / count / 2)
+
+
+@lru_cache(maxsize=8)
+def _cosine_gain(count: int, cutoff_hz: float, rate_hz: float) -> Array:
+    return lowpass_gain(cosine_frequencies_hz(count, rate_hz), cutoff_hz, rate_hz=rate_hz)
 
 
 def lowpass_gain(frequency_hz: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
     """The amplitude gain of `lowpass` below half the rate."""
     warped = np.tan(np.pi * frequency_hz / rate_hz) / np.tan(np.pi * cutoff_hz / rate_hz)
-    return np.asarray(1 / (1 + warped ** (2 * BUTTERWORTH_ORDER)))
+    return np.asarray(1 / (1 + (warped**2) ** BUTTERWORTH_ORDER))
 
 
 def highpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
@@ -57,4 +62,6 @@ def integral(values: Array, *, rate_hz: float) -> Array:
 def linear_trend(values: Array) -> Array:
     """The least-squares straight line through each column."""
     ramp = np.arange(len(values)) - (len(values) - 1) / 2
-    return np.asarray(values.mean(axis=0) + np.multiply.outer(ramp, ramp @ values / (ramp @ ramp)))
+    # Not a matrix product: waking BLAS's threads costs more than the sum.
+    slope = np.einsum("i,i...", ramp, values) / ((len(values) ** 3 - len(values)) / 12)
+    return np.asarray(values.mean(axis=0) + np.multiply.outer(slope, ramp).T)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, ndimage
+from scipy import ndimage
 
 from stancekit.arrays import Array
 from stancekit.recording import is_gap
@@ -32,8 +32,10 @@ def even_out(time_s: Array, values: Array, *, rate_hz: float) -> EvenSignal:
     even = _linear(grid_s, time_s, values)
     # A spline keeps the amplitude that straight lines lose, but rings across gaps and bunched samples.
     if len(time_s) > 3 and np.diff(time_s).min() > 0.3 / rate_hz:
+        from scipy.interpolate import CubicSpline  # slow to import, and most recordings are even
+
         outside_gaps = ~gaps[np.clip(np.searchsorted(time_s, grid_s) - 1, 0, len(gaps) - 1)]
-        even[outside_gaps] = interpolate.CubicSpline(time_s, values)(grid_s[outside_gaps])
+        even[outside_gaps] = CubicSpline(time_s, values)(grid_s[outside_gaps])
     return EvenSignal(even, float(time_s[0]), rate_hz)
 
 

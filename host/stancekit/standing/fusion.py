@@ -10,6 +10,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.filters import cosine_frequencies_hz
 from stancekit.signals.spectra import in_band
 from stancekit.standing.body import Body
 
@@ -32,11 +33,6 @@ class NoiseFloors:
     @classmethod
     def none(cls) -> "NoiseFloors":
         return cls(np.zeros((2, 2)), np.zeros((2, 2)))
-
-
-def cosine_frequencies_hz(count: int, rate_hz: float) -> Array:
-    """The frequencies of a record's cosine transform."""
-    return np.arange(count, dtype=np.float64) * (rate_hz / count / 2)
 
 
 class Fusion:

@@ -18,11 +18,11 @@ from scipy import fft
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import derivative, integral, linear_trend, lowpass
+from stancekit.signals.filters import cosine_frequencies_hz, derivative, integral, linear_trend, lowpass
 from stancekit.signals.spectra import in_band
 from stancekit.standing.body import Body
 from stancekit.standing.cop_noise import usable_bandwidth_hz
-from stancekit.standing.fusion import Fusion, NoiseFloors, cosine_frequencies_hz
+from stancekit.standing.fusion import Fusion, NoiseFloors
 from stancekit.standing.kinematics import LinkMotion, accelerometer_readings, cross, lean_of, rotation_of
 
 OFFSET_BAND_HZ = (0.3, 3.0)

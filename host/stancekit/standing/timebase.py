@@ -76,7 +76,7 @@ def usable_samples(recordings: Mapping[str, Recording]) -> tuple[list[Samples], 
                     "Switch the gyroscope on, at the accelerometer's rate.",
                 )
             )
-        values = acc if gyr is None else np.hstack([acc, gyr])
+        values = np.array([*acc.T, *([] if gyr is None else gyr.T)]).T  # each column contiguous, for speed
         if gyr is not None:
             keep &= _every(np.isfinite(gyr))
         keep &= ~_frozen(values, recording.time_s)

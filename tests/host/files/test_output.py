@@ -23,13 +23,15 @@ def content(folder):
 
 
 def before_each_operation(monkeypatch, action):
-    for owner, name in ((os, "fsync"), (Path, "replace")):
-
-        def wrapped(*arguments, original=getattr(owner, name)):
+    def wrap(original):
+        def wrapped(*arguments):
             action()
             return original(*arguments)
 
-        monkeypatch.setattr(owner, name, wrapped)
+        return wrapped
+
+    monkeypatch.setattr(os, "fsync", wrap(os.fsync))
+    monkeypatch.setattr(Path, "replace", wrap(Path.replace))
 
 
 @pytest.fixture

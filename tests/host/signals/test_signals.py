@@ -12,15 +12,11 @@ NOISE = np.random.default_rng(0).normal(size=(6000, 2))
 TIME_S = np.arange(6000) / 100
 
 
-def test_lowpass_is_scipys_with_mirrored_ends():
-    expected = reference.lowpass(NOISE, 0.5, 100, padtype="even", padlen=3000)
-    np.testing.assert_allclose(lowpass(NOISE, 0.5, rate_hz=100), expected, atol=1e-5)
-
-
-def test_highpass_is_a_butterworth_highpass():
-    sections = signal.butter(4, 0.15, "highpass", fs=100, output="sos")
-    expected = signal.sosfiltfilt(sections, NOISE, axis=0, padtype="even", padlen=5000)
-    np.testing.assert_allclose(highpass(NOISE, 0.15, rate_hz=100), expected, atol=1e-5)
+@pytest.mark.parametrize("count", [6000, 5987])
+@pytest.mark.parametrize(("ours", "kind", "cutoff_hz"), [(lowpass, "lowpass", 0.5), (highpass, "highpass", 0.15)])
+def test_filters_are_scipys_butterworth_with_mirrored_ends(count, ours, kind, cutoff_hz):
+    expected = reference.mirrored_filter(NOISE[:count], kind, cutoff_hz, 100)
+    np.testing.assert_allclose(ours(NOISE[:count], cutoff_hz, rate_hz=100), expected, atol=1e-6)
 
 
 def test_gain_is_that_of_two_passes():
@@ -32,7 +28,7 @@ def test_a_noisy_end_sample_does_not_become_sway():
     values = np.zeros(2000)
     values[[0, -1]] = 1
     assert np.abs(reference.lowpass(values, 0.5, 100)).max() > 0.9
-    assert np.abs(lowpass(values, 0.5, rate_hz=100)).max() < 0.02
+    assert np.abs(lowpass(values, 0.5, rate_hz=100)).max() < 0.03
 
 
 def test_derivative_and_integral_of_a_sine():

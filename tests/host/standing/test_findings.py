@@ -99,10 +99,10 @@ def test_scattered_lost_samples_do_no_harm():
 def test_uneven_samples_are_placed_by_their_times():
     dense = simulate_stance(hip_share=0.03, rate_hz=1000)
     picks = np.cumsum(np.random.default_rng(0).integers(14, 27, 3200))
-    result = assess(*(rows(each, picks[picks < 60000]) for each in (dense.sacrum, dense.tibia)))
+    result = assess(*(rows(each, picks[picks < 60000]) for each in (dense.sacrum, dense.tibia)), end_s=59)
     assert "uneven_sampling" in codes(result)
     assert "gaps" not in codes(result)
-    assert_like_clean(result, 0.02, assess(dense.sacrum, dense.tibia))
+    assert_like_clean(result, 0.005, assess(dense.sacrum, dense.tibia, end_s=59))
 
 
 def test_times_rounded_to_milliseconds_are_even():
