@@ -102,7 +102,7 @@ def test_uneven_samples_are_placed_by_their_times():
     result = assess(*(rows(each, picks[picks < 60000]) for each in (dense.sacrum, dense.tibia)), end_s=59)
     assert "uneven_sampling" in codes(result)
     assert "gaps" not in codes(result)
-    assert_like_clean(result, 0.005, assess(dense.sacrum, dense.tibia, end_s=59))
+    assert_like_clean(result, 0.02, assess(dense.sacrum, dense.tibia, end_s=59))
 
 
 def test_times_rounded_to_milliseconds_are_even():

@@ -1,0 +1,48 @@
+"""The manual's examples run, and its lists are complete."""
+
+import re
+import shlex
+
+import pytest
+
+from scripts import measures_page
+from tests.support.data import ROOT
+from tests.support.trials import worn_pair, write_pair
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/analyze.md"])
+def test_examples_run(page, stancekit_cli, tmp_path, monkeypatch, capsys):
+    write_pair(tmp_path, worn_pair(rate_hz=50))
+    monkeypatch.chdir(tmp_path)
+    commands = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    assert commands
+    for command in commands:
+        assert stancekit_cli(*shlex.split(command)[1:])[0] == 0, command
+    for script in blocks(page, "python"):
+        exec(script, {})
+        assert capsys.readouterr().out
+    assert (tmp_path / "results" / "report.html").exists()
+
+
+def test_the_measures_page_is_current():
+    assert measures_page.PAGE.read_text(encoding="utf-8") == measures_page.page_text()
+
+
+def test_every_finding_of_a_standing_trial_is_listed():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "host/stancekit/standing").rglob("*.py"))
+    codes = set(re.findall(r'Severity\.\w+,\s*(?:code=)?"(\w+)"', source))
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/findings.md").read_text(encoding="utf-8")))
+    assert len(codes) > 20
+    assert codes <= listed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
