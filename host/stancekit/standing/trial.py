@@ -21,7 +21,7 @@ from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples, choose_span, 
 GRAVITY_TOLERANCE = 0.25
 GRAVITY_WARNING = 0.06  # beyond the offset and gain errors of an uncalibrated sensor
 STEEP_RAD = math.radians(45)
-VERTICAL_RAD = math.radians(60)  # the axis nearest to forward can never rise more than 54.7°
+VERTICAL_RAD = math.radians(55)  # the axis nearest to forward can never rise more than 54.7°
 LEAN_DISAGREEMENT_RAD = math.radians(70)
 
 
@@ -114,7 +114,7 @@ def _to_body_frame(
         vertical = abs(elevation_rad) > VERTICAL_RAD
         findings.append(
             Finding(
-                Severity.ERROR if vertical else Severity.WARNING,
+                Severity.ERROR,
                 "forward_axis_vertical" if vertical else "forward_axis_steep",
                 f"The {sensor.site} sensor's forward axis, {frame.describe_direction(forward)}, points "
                 f"{'up' if elevation_rad > 0 else 'down'}, {abs(math.degrees(elevation_rad)):.0f}° from the "

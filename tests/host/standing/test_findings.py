@@ -201,7 +201,7 @@ def test_sway_in_one_plane_has_no_sideways_frequency():
 
 def test_forward_axis_findings():
     assert "points up" in finding(assess(SACRUM, TIBIA, tibia_forward="+z"), "forward_axis_vertical").observation
-    assert "forward_axis_steep" in codes(assess(mount(SACRUM, pitch_deg=50), TIBIA), "warning")
+    assert "forward_axis_steep" in codes(assess(mount(SACRUM, pitch_deg=50), TIBIA), "error")
 
 
 def test_a_missing_forward_axis_says_how_to_find_it():
