@@ -88,7 +88,7 @@ def _loops(result: GaitResult) -> Picture:
         f"The mean path in a {side} gait cycle, about its centre and without the steady forward travel. It is solid in "
         "stance and dashed in swing; the dot is heel strike, and the arrow shows the way round.",
         svg_figure(
-            partial(figures.com_loops, loops=loops, unit=unit, side=side), name="loops", size_in=(WIDTH_IN, 3.0)
+            partial(figures.com_loops, loops=loops, unit=unit, side=side), name="loops", size_in=(WIDTH_IN, 3.3)
         ),
     )
 

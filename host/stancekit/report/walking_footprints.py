@@ -68,4 +68,4 @@ def _outline(heel: Array, toe: Array) -> Array:
     """An egg shape, wider at the front."""
     turn = np.linspace(0, 2 * np.pi, 40)
     along, across = (1 + np.cos(turn)) / 2, np.sin(turn) * (0.19 + 0.05 * np.cos(turn))
-    return heel + np.outer(along, toe - heel) + np.outer(across, leftward(toe - heel))
+    return np.asarray(heel + np.outer(along, toe - heel) + np.outer(across, leftward(toe - heel)))

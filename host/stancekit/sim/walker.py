@@ -54,7 +54,8 @@ def simulate_walk(
     shape = np.c_[np.sin(2 * phase), outward[0] * np.sin(phase), -np.cos(2 * phase)]
     pelvis = shape * sway_m + np.outer(time_s, [speed_m_s, 0, 0]) + [lead_m, 0, PELVIS_HEIGHT_M]
 
-    points, events = {}, []
+    points: dict[str, Array] = {}
+    events = []
     for letter, name, sign in (("L", "Left", 1.0), ("R", "Right", -1.0)):
         own = np.flatnonzero(outward[:-2] == sign)
         toe = _foot(time_s, prints[own], strikes_s[own], offs_s[own])

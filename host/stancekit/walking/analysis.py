@@ -31,6 +31,12 @@ from stancekit.walking.trial import Trial, prepare_trial
 
 NO_CYCLES = "There is no usable gait cycle."
 NO_HEIGHT = "It needs the person's --height."
+_ALIKE = {
+    "surface": "their surface",
+    "events": "their events",
+    "com_markers": "their CoM markers",
+    "height_m": "the person's height",
+}
 _OBSTACLES = {
     catalogue.LENGTHS: NO_HEIGHT,
     catalogue.DISTANCES: "It needs a second condition: --versus FILE.",
@@ -137,10 +143,10 @@ def compare_walks(result: GaitResult, versus: GaitResult) -> GaitResult:
     else:
         obstacle = NO_HEIGHT
         values = columns.height_scaled("distance", mean_distances(first, second), height_m) if height_m else {}
-        for key in ("surface", "events", "com_markers", "toe_markers"):
-            if result.settings[key] != versus.settings[key]:
+        for key, words in _ALIKE.items():
+            if len({result.settings[key], versus.settings[key]} - {None}) > 1:
                 observation = (
-                    f"The two trials differ in their {key.replace('_', ' ')}: "
+                    f"The two trials differ in {words}: "
                     f"{result.settings[key]} here, and {versus.settings[key]} in {name}."
                 )
                 advice = "Part of the distance comes from that." + " Give --events zeni." * (key == "events")

@@ -63,8 +63,8 @@ def gait(
     result = analyze_walk(_recording(recording), options, targets)
     if versus is None:
         return result
-    same = {"height_m": result.settings["height_m"], "side": result.settings["side"] or side}
-    return compare_walks(result, analyze_walk(_recording(versus), replace(options, start_s=None, end_s=None, **same)))
+    whole = replace(options, start_s=None, end_s=None, side=result.settings["side"] or side)
+    return compare_walks(result, analyze_walk(_recording(versus), whole))
 
 
 def save_gait(result: GaitResult, folder: str | PathLike[str]) -> Path:

@@ -66,7 +66,8 @@ def gap_findings(
     """Name the markers with filled gaps and those with longer ones."""
     findings = []
     if strays:
-        observation = f"In {strays} frame{'s' * (strays > 1)} a marker was far from its place on the body, and was taken as missing."
+        frames = f"{strays} frame{'s' * (strays > 1)}"
+        observation = f"In {frames} a marker was far from its place on the body, and was taken as missing."
         findings.append(Finding(Severity.INFO, "stray_markers", observation))
     if counts := [f"{name} ({count})" for name, count in filled.items() if count]:
         observation = f"Gaps of up to {MAX_GAP_S:g} s were filled in {', '.join(counts)}."

@@ -49,7 +49,7 @@ def curves(
 def cycle_list(trial: Trial, balance: BalanceIndex | None) -> list[dict[str, Any]]:
     """Every cycle found, in order. `left_out` is the code of the finding that explains it, or None if it is used."""
     rows = []
-    for reason, cycles in {None: trial.cycles, **trial.left_out}.items():
+    for reason, cycles in [(None, trial.cycles), *trial.left_out.items()]:
         times_s = np.round(trial.start_s + np.array([cycles.strike, cycles.off, cycles.end]) / trial.body.rate_hz, 4)
         means = np.round(balance.means, 6).tolist() if balance and not reason else [None] * len(cycles)
         rows += [

@@ -11,8 +11,10 @@ from stancekit.findings import Finding, Severity
 from stancekit.standing.frame import Direction, parse_direction
 from stancekit.walking.body import LEFT, RIGHT, dot, leftward, length, middle, unit
 from stancekit.walking.recording import METRES_PER_UNIT
+from stancekit.walking.roles import SIDES
 
 PELVIS_HEIGHT_RANGE_M = (0.25, 1.45)  # above the heels: from a toddler to the tallest adult
+FOOT_LENGTH_RANGE_M = (0.05, 0.42)
 MAX_LEAN_DEG = 20.0
 MAX_SURVEY_FRAMES = 2000
 PASSING_SHARE = 0.2
@@ -55,10 +57,12 @@ def survey(
     first /= length(first)
     transform = scale * np.column_stack([first, np.cross(vertical, first), vertical])
     level = {part: (pair @ transform)[..., :2] for part, pair in pairs.items()}
-    wrong = _wrong_sides(level, (back @ transform)[:, :2], source)
+    wrong = _wrong_sides(level, (back @ transform)[:, :2])
     judged = [part for part in ("asis", "psis", "heel", "toe") if part in pairs]
     mirrored = "asis" in wrong and 2 * len(wrong & {*judged}) > len(judged)
     swapped = tuple(part for part in pairs if (part in wrong) != mirrored)
+    toes = pairs["toe"][:: -1 if ("toe" in swapped) != ("heel" in swapped) else 1]
+    _check_feet((toes - pairs["heel"]) @ transform, (middle(pairs["asis"]) - back) @ transform, source)
     if mirrored:
         transform[:, 1] *= -1
         findings.append(
@@ -115,16 +119,26 @@ def _vertical(upright: Array, source: str, given: Direction | None) -> Array:
     return np.asarray(vertical)
 
 
-def _wrong_sides(pairs: Mapping[str, Array], back: Array, source: str) -> set[str]:
+def _wrong_sides(pairs: Mapping[str, Array], back: Array) -> set[str]:
     """The pairs whose left marker is on the right. Feet are judged as they pass, when they cannot be crossed."""
     forward = unit(middle(pairs["asis"]) - back)
-    along = dot(middle(pairs["toe"] - pairs["heel"]), forward)
-    if not np.mean(along > 0) > 0.5:
-        raise InputError(
-            f"{source}: the feet and the pelvis face opposite ways. Heel and toe, or the front and back of the "
-            "pelvis, have each other's labels: correct them with --marker."
-        )
     apart = np.abs(dot(pairs["heel"][LEFT] - pairs["heel"][RIGHT], forward))
     passing = apart <= np.nanquantile(apart, PASSING_SHARE)
     across = {part: dot(pair[LEFT] - pair[RIGHT], leftward(forward))[passing] for part, pair in pairs.items()}
     return {part for part, widths in across.items() if (widths < 0).sum() > (widths > 0).sum()}
+
+
+def _check_feet(feet: Array, forward: Array, source: str) -> None:
+    """`feet` run from heel to toe, and `forward` from the back of the pelvis to its front."""
+    low, high = FOOT_LENGTH_RANGE_M
+    for side, foot in zip(SIDES, feet, strict=True):
+        if not low <= (length_m := np.median(length(foot))) <= high:
+            raise InputError(
+                f"{source}: the {side} heel and toe markers are {length_m:.2f} m apart, outside {low:g} to {high:g} m. "
+                "Name the right ones with --marker."
+            )
+        if not np.mean(dot(foot, forward) > 0) > 0.5:
+            raise InputError(
+                f"{source}: the {side} foot and the pelvis face opposite ways. Heel and toe, or the front and back "
+                "of the pelvis, have each other's labels: correct them with --marker."
+            )

@@ -7,6 +7,7 @@ import numpy as np
 from stancekit.arrays import Array, Mask
 from stancekit.findings import Finding, Severity
 from stancekit.walking.body import LEFT, leftward, unit
+from stancekit.walking.roles import SIDES
 from stancekit.walking.targets import Targets
 from stancekit.walking.trial import Trial
 
@@ -42,9 +43,12 @@ def placement(
     assert trial.course is not None
     body, cycles = trial.body, trial.cycles
     forward, findings = _forward_axis(unit(trial.course.forward.sum(axis=0)))
-    if "mt2" not in body.pairs and trial.roles.toe != "toe":
-        observation = f"There is no second-metatarsal marker, so placement uses {trial.roles.name('right_toe')}."
-        findings.append(Finding(Severity.INFO, "no_mt2", observation, "The errors include its offset."))
+    if "mt2" not in body.pairs:
+        names = " and ".join(trial.roles.name(f"{side}_toe") for side in SIDES)
+        observation = f"No marker is named as the second metatarsal, so placement is measured at {names}."
+        findings.append(
+            Finding(Severity.INFO, "no_mt2", observation, "If they lie elsewhere, the errors include that.")
+        )
     foot = cycles.own(body.pairs.get("mt2", body.pairs["toe"])[..., :2], cycles.mid_stance)
     foot_forward_m, foot_left_m = foot @ forward - origin_m[0], foot @ leftward(forward) - origin_m[1]
     time_s = trial.start_s + cycles.mid_stance / body.rate_hz

@@ -48,11 +48,10 @@ class MarkerRecording:
             raise InputError(f"{self.source}: the frame rate is {self.rate_hz:g} Hz, outside {low:g} to {high:g} Hz.")
         if not self.points:
             raise InputError(f"{self.source}: there are no markers.")
-        shapes = [(label, np.shape(values), (self.frames, 3)) for label, values in self.points.items()]
-        shapes += [(label, np.shape(values), (self.frames,)) for label, values in self.angles_deg.items()]
-        for label, shape, expected in shapes:
-            if shape != expected:
-                raise InputError(f"{self.source}: {label} has the shape {shape}, where {expected} is needed.")
+        for signals, expected in ((self.points, (self.frames, 3)), (self.angles_deg, (self.frames,))):
+            for label, values in signals.items():
+                if (shape := np.shape(values)) != expected:
+                    raise InputError(f"{self.source}: {label} has the shape {shape}, where {expected} is needed.")
 
     @property
     def frames(self) -> int:

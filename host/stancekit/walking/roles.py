@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -87,9 +88,12 @@ def find_roles(
     needed += ["com"] * needs_com
     if missing := [role for role in needed if role not in labels]:
         raise InputError(_missing_message(recording, missing, names))
+    for first, second in combinations(needed, 2):
+        if labels[first] == labels[second]:
+            raise InputError(f"{recording.source}: {'+'.join(labels[first])} stands for both {first} and {second}.")
     for side in SIDES:
-        if f"{side}_toe" in labels and toe == "hallux":
-            labels.setdefault(f"{side}_mt2", labels[f"{side}_toe"])
+        if f"{side}_toe" in labels and toe != "toe":
+            labels.setdefault(f"{side}_mt2", labels[f"{side}_toe"])  # Plug-in Gait's TOE is on that bone
         labels[f"{side}_toe"] = tuple(label for part in TOE_CHOICES[toe] for label in labels[f"{side}_{part}"])
     return Roles(labels, prefix, toe)
 

@@ -43,7 +43,7 @@ def read_vicon(path: Path, lines: list[str], start: int) -> MarkerRecording:
     if markers is None:
         raise InputError(f"{path}, line {sections['trajectories'].start}: this section names no marker with X, Y, Z.")
     unit = length_unit(markers.units[0])
-    points, angles = positions(markers.columns, unit), {}
+    points, angles = positions(markers.columns, unit), dict[str, Array]()
     outputs = None
     if "model outputs" in sections:
         outputs = _read_section(path, lines, sections["model outputs"], wanted=r".*(Angles|Cent(re|er)OfMass|COM)")

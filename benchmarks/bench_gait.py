@@ -1,0 +1,44 @@
+"""The analysis of a 3-minute, 100 Hz walk against ezc3d's reading of its C3D file."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import ezc3d
+
+from benchmarks.timing import best_seconds
+from stancekit.files.markers import read_markers
+from stancekit.sim.walker import simulate_walk
+from stancekit.walking.api import gait
+from stancekit.walking.targets import make_targets
+from tests.support.markers import hidden, write_c3d
+
+TARGET_RATIO = 1.0
+MARKER_COUNTS = (12, 39)  # only those that are used, and Plug-in Gait's full body
+
+
+def measure(path: Path, markers: int) -> None:
+    targets = make_targets(speed_m_s=1.0)
+    walk = simulate_walk(duration_s=180, speed_m_s=1.0, treadmill=True, targets=targets, noise_m=3e-4)
+    for label, first in (("LHEE", 3000), ("RASI", 9000)):
+        walk = hidden(hidden(walk, label, first, first + 5), label, first + 500, first + 540)
+    extra = {f"M{number}": walk.points["LPSI"] + 0.01 * number for number in range(markers - len(walk.points))}
+    write_c3d(path, replace(walk, points={**walk.points, **extra}, events=()))
+    recording = read_markers(path)
+    analysis_s, ezc3d_s = best_seconds(
+        lambda: gait(recording, targets=targets, height_m=1.75), lambda: ezc3d.c3d(str(path)), rounds=7
+    )
+    print(
+        f"{markers} markers: analysis {1000 * analysis_s:.0f} ms, reading {1000 * ezc3d_s:.0f} ms, "
+        f"ratio {analysis_s / ezc3d_s:.2f} (target: at most {TARGET_RATIO:g})"
+    )
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for markers in MARKER_COUNTS:
+            measure(Path(folder) / "walk.c3d", markers)
+
+
+if __name__ == "__main__":
+    main()
