@@ -1,0 +1,151 @@
+"""Each person's change between visits, judged against the minimal detectable change (MDC)."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from scipy.special import stdtrit
+
+from stancekit.errors import InputError
+from stancekit.study.cells import decimal_mark, number_in
+from stancekit.study.conditions import Conditions, recognise_conditions
+from stancekit.study.dataset import Dataset
+from stancekit.study.setups import differences, visit_setups
+from stancekit.study.sheet import read_sheet
+from stancekit.study.stats import detectable_change
+from stancekit.study.tables import Row, Tables
+
+MIN_RETEST_PEOPLE = 5
+MIN_OWN_DEGREES_OF_FREEDOM = 2
+REAL, WITHIN_ERROR, SAME_DAY = "real change", "within measurement error", "beyond same-day variation"
+SETUP_DIFFERS, UNKNOWN = "not comparable", "no retest data"
+
+
+@dataclass(frozen=True)
+class RetestError:
+    """A standard error of measurement from `n` people, across sessions or across the trials of one."""
+
+    sem: float
+    n: int
+    across: str
+
+
+Errors = Mapping[tuple[str, str], RetestError]  # by measure and the condition's identity
+
+
+@dataclass(frozen=True)
+class _Visit:
+    number: int
+    day: str
+    value: float
+    trials: int
+    variance: float
+
+
+def errors_in(rows: Iterable[Row], conditions: Conditions) -> Errors:
+    """From the rows of a reliability table that rest on enough people."""
+    return {
+        (row["measure"], conditions.identity(row["condition"])): RetestError(row["sem"], int(row["n"]), row["across"])
+        for row in rows
+        if (row["sem"] or 0) > 0 and row["n"] >= MIN_RETEST_PEOPLE
+    }
+
+
+def read_errors(path: Path) -> Errors:
+    """From the reliability.csv of an earlier study."""
+    needed = ("measure", "condition", "across", "n", "sem")
+    sheet = read_sheet(path, is_known=lambda name: name.casefold() in needed, expected=", ".join(needed))
+    headers = [header.casefold() for header in sheet.headers]
+    if missing := [name for name in needed if name not in headers]:
+        raise InputError(f"{path}: there is no {missing[0]} column. --retest needs a study's reliability.csv.")
+    mark = decimal_mark(cell for row in sheet.rows.values() for cell in row)
+    rows: list[Row] = []
+    for line, cells in sheet.rows.items():
+        row: Row = dict.fromkeys(needed, "") | dict(zip(headers, cells, strict=False))
+        for name in ("n", "sem"):
+            if (number := number_in(row[name], mark)) is None:
+                raise InputError(f"{path}, line {line}, column {name}: {row[name][:40]!r} is not a number.")
+            row[name] = number
+        rows.append(row)
+    if not (errors := errors_in(rows, recognise_conditions(row["condition"] for row in rows))):
+        raise InputError(f"{path}: no row has a SEM from {MIN_RETEST_PEOPLE} or more people.")
+    return errors
+
+
+def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
+    """Every later visit against the first and against the one before it, and the trend over three or more."""
+    setups = visit_setups(dataset)
+    for (subject, condition, measure), visits in _histories(dataset).items():
+        error = errors.get((measure, dataset.conditions.identity(condition)))
+        who = {"subject": subject, "condition": condition, "measure": measure}
+        for before, after in dict.fromkeys([*((visits[0], later) for later in visits[1:]), *pairwise(visits)]):
+            change = after.value - before.value
+            mdc, basis, verdict_beyond = _threshold(error, before, after, visits)
+            changed = differences(*(setups[subject, visit.number, condition] for visit in (before, after)))
+            verdict = UNKNOWN if math.isnan(mdc) else verdict_beyond if abs(change) > mdc else WITHIN_ERROR
+            tables.add(
+                "changes",
+                **who,
+                from_session=dataset.visit_names[before.number],
+                to_session=dataset.visit_names[after.number],
+                before=before.value,
+                after=after.value,
+                change=change,
+                mdc95=mdc,
+                verdict=SETUP_DIFFERS if changed else verdict,
+                mdc_from=basis,
+                setup_differences="; ".join(changed),
+                overall=int(before is visits[0] and after is visits[-1]),
+            )
+        if len(visits) > 2:
+            tables.add("trends", **who, visits=len(visits), **_slopes(visits))
+
+
+def _histories(dataset: Dataset) -> dict[tuple[str, str, str], list[_Visit]]:
+    per_trial = [name for name in dataset.key_measures if name in dataset.usable]
+    grouped = dataset.usable.groupby(["subject", "visit", "condition"])[per_trial]
+    counts, variances = grouped.count().to_dict("index"), grouped.var().to_dict("index")
+    days = dataset.trials.groupby(["subject", "visit"])["date"].max().to_dict()
+    means = dataset.means[list(dataset.key_measures)].sort_index(level="visit", sort_remaining=False)
+    histories: dict[tuple[str, str, str], list[_Visit]] = {}
+    for key, values in zip(means.index, means.to_numpy(float), strict=True):
+        subject, visit, condition = key
+        for measure, value in zip(dataset.key_measures, values.tolist(), strict=True):
+            if not math.isnan(value):
+                spread = counts.get(key, {}).get(measure, 1), variances.get(key, {}).get(measure, math.nan)
+                point = _Visit(visit, days[subject, visit], value, *spread)
+                histories.setdefault((subject, condition, measure), []).append(point)
+    return histories
+
+
+def _threshold(
+    error: RetestError | None, before: _Visit, after: _Visit, visits: list[_Visit]
+) -> tuple[float, str, str]:
+    """The MDC, where it comes from, and what a larger change is called.
+
+    Trials of one day miss the variation between days, so a change beyond them is not yet called real.
+    """
+    if error is not None and error.across == "sessions":
+        return detectable_change(error.sem), f"sessions of {error.n} people", REAL
+    of_means = math.sqrt(1 / before.trials + 1 / after.trials)
+    repeated = [visit for visit in visits if visit.trials > 1]
+    df = sum(visit.trials - 1 for visit in repeated)
+    if df >= MIN_OWN_DEGREES_OF_FREEDOM and (squares := sum((each.trials - 1) * each.variance for each in repeated)):
+        return float(stdtrit(df, 0.975)) * math.sqrt(squares / df) * of_means, "own repeated trials", SAME_DAY
+    if error is not None:
+        return detectable_change(error.sem) * of_means / math.sqrt(2), f"trials of {error.n} people", SAME_DAY
+    return math.nan, "", UNKNOWN
+
+
+def _slopes(visits: list[_Visit]) -> dict[str, float]:
+    values = [visit.value for visit in visits]
+    days = [date.fromisoformat(visit.day).toordinal() for visit in visits if visit.day]
+    dated = len(days) == len(visits) and len(set(days)) > 1
+    return {
+        "slope_per_visit": float(np.polyfit([visit.number for visit in visits], values, 1)[0]),
+        "slope_per_30_days": 30 * float(np.polyfit(np.subtract(days, days[0]), values, 1)[0]) if dated else math.nan,
+    }

@@ -1,0 +1,171 @@
+"""Drafts a manifest from the names of files and folders. What a name does not say is left empty."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.findings import Finding, Severity
+from stancekit.study.cells import counted, natural_key, some
+from stancekit.study.conditions import condition_code
+from stancekit.study.dates import readings
+from stancekit.study.kinds import KINDS
+from stancekit.study.manifest import FILE_COLUMNS, MAX_TRIALS
+
+EXTENSIONS = {".csv", ".tsv", ".txt", ".xlsx", ".h5", ".skr", ".c3d", ".trc"}
+MAX_FILES = 3 * MAX_TRIALS
+MAX_CONDITION_WORDS = 7
+_DATE = re.compile(r"(?<!\d)(?:19|20)\d\d([-_.]?)\d\d\1\d\d(?!\d)")
+_FIELDS = {
+    "session": r"(?:ses|session|visit) ?(\d+|(?<= )[^ /]+)|(v\d+|pre|post|baseline|follow ?up|retest|week ?\d+)",
+    "trial": r"(?:trial|run|rep|t|r) ?0*(\d+)",
+    "subject": r"sub ([^ /]+)|((?:subject|subj|sub|participant|patient|id|p|s) ?\d+)",
+}
+_NOT_RECORDINGS = re.compile(r"manifest|readme|licen[cs]e|participants|channels|scans|events", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Draft:
+    columns: list[str]
+    rows: list[dict[str, str]]
+    findings: list[Finding]
+
+
+def draft_manifest(folder: Path, *, relative_to: Path) -> Draft:
+    """Files whose names differ only in the sensor's word share a row. Paths start from `relative_to`."""
+    rows: dict[str, dict[str, str]] = {}
+    unknown = []
+    for path in sorted(_recordings(folder), key=lambda path: natural_key(path.as_posix())):
+        name = path.relative_to(folder).as_posix()
+        column, rest = _column(path, name)
+        if column is None:
+            unknown.append(name)
+            continue
+        key = " ".join(re.findall(r"[^\W_]+", rest.casefold()))
+        row = rows.setdefault(name if column in rows.get(key, ()) else key, _fields(rest))
+        row[column] = Path(os.path.relpath(path.absolute(), relative_to.absolute())).as_posix()
+    if not rows:
+        words = "Put a word such as sacrum, tibia or plate in their names."
+        raise InputError(
+            f"{folder}: no recordings were recognised. {f'Found {some(unknown, 3)}. {words}' * bool(unknown)}"
+        )
+    drafted = list(rows.values())
+    files = [column for column in FILE_COLUMNS if any(column in row for row in drafted)]
+    axes = [f"{site}_forward" for site in ("sacrum", "tibia") if site in files]
+    design = ["subject", "group", "session", "date", "condition", "trial", "fall"]
+    return Draft([*design, *files, *axes, "height_m", "mass_kg", "age_y"], drafted, _findings(drafted, unknown, axes))
+
+
+def write_draft(draft: Draft, path: Path) -> None:
+    """Never over an existing file, which may hold hours of typing."""
+    import csv
+    import io
+
+    text = io.StringIO()
+    writer = csv.DictWriter(text, draft.columns)
+    writer.writeheader()
+    writer.writerows(draft.rows)
+    content = text.getvalue().encode()
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise InputError(f"{path}: the file exists, and is left as it is. Choose another --out.") from None
+    except OSError as error:
+        raise InputError(f"{path}: the manifest cannot be written ({error.strerror}).") from None
+
+
+def _recordings(folder: Path) -> Iterator[Path]:
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder.")
+    count = 0
+    for parent, folders, names in os.walk(folder):
+        if (count := count + len(names)) > MAX_FILES:
+            raise InputError(f"{folder}: it holds over {MAX_FILES} files. Choose the folder of one study.")
+        is_results = "result.json" in names and Path(parent) != folder and "measures.csv" in names
+        folders[:] = [] if is_results else [name for name in folders if not name.startswith(".")]
+        for name in () if is_results else names:
+            path = Path(parent, name)
+            hidden = name.startswith((".", "~$")) or name == "signals.csv" or _NOT_RECORDINGS.search(name)
+            if path.suffix.lower() in EXTENSIONS and not hidden and path.is_file():
+                yield path
+
+
+def _column(path: Path, name: str) -> tuple[str | None, str]:
+    """The file's column, and its name without the word that told us and without its extension."""
+    stem = name.removesuffix(path.suffix)
+    patterns = {
+        column: f"(?<![a-z])(?:{words})(?![a-z])" for kind in KINDS for column, words in kind.file_words.items()
+    }
+    found = [(match, column) for column, each in patterns.items() for match in re.finditer(each, stem, re.IGNORECASE)]
+    if found:
+        match, column = max(found, key=lambda each: each[0].start())  # the file's own name outranks its folder's
+        return column, f"{stem[: match.start()]}_{stem[match.end() :]}"
+    by_extension = (column for column, pattern in patterns.items() if re.search(pattern, path.suffix.lower()))
+    return next(by_extension, None) or _column_by_content(path), stem
+
+
+def _column_by_content(path: Path) -> str | None:
+    """A plate's table says what it is. An IMU's does not say where it was worn."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(8192).replace(b"\0", b"").lower()
+    except OSError:
+        return None
+    is_plate = re.search(rb"(?<![a-z])(cop(net)?[ _.]?(x|ap)|fz)(?![a-z])", head) and path.suffix.lower() in (
+        ".csv",
+        ".tsv",
+        ".txt",
+    )
+    return "plate" if is_plate else None
+
+
+def _fields(name: str) -> dict[str, str]:
+    fields = {}
+    if (day := _DATE.search(name)) and (meanings := readings(day[0])):
+        fields["date"], name = meanings["ymd"].isoformat(), name.replace(day[0], "_")
+    words = re.findall(r"[^\W_]+|/", name)
+    if span := _condition_span(words):
+        fields["condition"] = str(condition_code("".join(words[span])))
+        del words[span]
+    text = " ".join(words)
+    for field, pattern in _FIELDS.items():
+        if match := re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text, re.IGNORECASE):
+            fields[field] = match[match.lastindex or 0].replace(" ", "")
+            before, text = text[: match.start()], text.replace(match[0], "", 1)
+            if field == "subject" and (folders := re.findall(r"([^/]*\w[^/]*)/", before)):
+                fields["group"] = folders[-1].strip()
+    left = text.replace("/", " ").split()
+    if "subject" not in fields and left and len(fields) + len(left) > 1:
+        fields["subject"] = left.pop(0)
+    if "trial" not in fields and left and left[-1].isdecimal():
+        fields["trial"] = str(int(left[-1]))
+    return fields
+
+
+def _condition_span(words: list[str]) -> slice | None:
+    """The longest run of words that names a condition. Alone, `of` and `or` are English."""
+    for length in range(min(MAX_CONDITION_WORDS, len(words)), 0, -1):
+        for start in range(len(words) - length + 1):
+            run = "".join(words[start : start + length])
+            if run not in ("of", "or") and "/" not in (run[0], run[-1]) and condition_code(run):
+                return slice(start, start + length)
+    return None
+
+
+def _findings(rows: list[dict[str, str]], unknown: list[str], axes: list[str]) -> list[Finding]:
+    findings = []
+    if unknown:
+        observation = f"Left out, since the name gives no sensor: {some(unknown)}."
+        findings.append(Finding(Severity.WARNING, "unknown_files", observation, "Add those that are trials."))
+    for column in ("subject", "condition"):
+        if count := sum(column not in row for row in rows):
+            observation = f"The names give no {column} for {counted(count, 'row')}."
+            findings.append(Finding(Severity.WARNING, f"no_{column}", observation, "Fill it in."))
+    if alone := [row["tibia"] for row in rows if "tibia" in row and "sacrum" not in row]:
+        observation = f"No sacrum file matches {some(alone)}."
+        findings.append(Finding(Severity.WARNING, "unpaired", observation, "Put each pair on one row."))
+    advice = "Write an axis as x+ or z-, which a spreadsheet leaves alone." * bool(axes)
+    return [*findings, Finding(Severity.INFO, "fill_in", f"Fill in {some([*axes, 'height_m'])} and any falls.", advice)]

@@ -1,0 +1,8 @@
+"""The kinds of trial that a study can hold. A new kind is one module with a `Kind`, listed here."""
+
+from stancekit.study.kinds.imu import IMU
+from stancekit.study.kinds.kind import Inputs, Kind, Outcome
+
+KINDS: tuple[Kind, ...] = (IMU,)
+
+__all__ = ["KINDS", "Inputs", "Kind", "Outcome"]

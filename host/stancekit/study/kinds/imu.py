@@ -1,0 +1,132 @@
+"""Standing trials from a sacrum sensor, with or without one on the tibia."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from stancekit.catalogue.standing import SECTIONS
+from stancekit.catalogue.study import EQUILIBRIUM, SACRUM_AREA
+from stancekit.errors import InputError
+from stancekit.study.kinds.kind import Inputs, Kind, Outcome
+
+if TYPE_CHECKING:
+    from stancekit.report.study_blocks import Chapter
+    from stancekit.study.api import Study
+    from stancekit.study.dataset import Dataset
+    from stancekit.study.tables import Tables
+
+SITES = ("sacrum", "tibia")
+NOAMANI_COP_MEASURES = (
+    "cop_mvelo_mm_s",
+    "cop_rdist_mm",
+    "cop_mdist_mm",
+    "cop_totex_mm",
+    "cop_area_ce_mm2",
+    "cop_area_sw_mm2_s",
+    "cop_mfreq_hz",
+    "cop_medfreq_hz",
+    "cop_cfreq_hz",
+    "cop_freqd",
+)
+
+
+def analyze_imu(inputs: Inputs) -> Outcome:
+    from stancekit.api import analyze
+    from stancekit.standing.body import Proportions
+    from stancekit.study.equilibrium import equilibrium_measures, sway_from_leans_deg
+
+    if "sacrum" not in inputs.files:
+        raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
+    result = analyze(inputs.files["sacrum"], inputs.files.get("tibia"), **analysis_options(inputs))
+    measures, unavailable, signals = dict(result.measures), dict(result.unavailable), result.signals
+    if result.mechanics is None:
+        unavailable |= {measure.name: unavailable["com_rms_ap_mm"] for measure in EQUILIBRIUM.measures}
+    else:
+        leans_deg = signals["leg_lean_ap_deg"], signals["trunk_lean_ap_deg"]
+        measures |= equilibrium_measures(sway_from_leans_deg(*leans_deg, Proportions()))
+    if result.sacrum_isway is not None:
+        measures["acc_ellipse_m2_s4"] = result.sacrum_isway.sway.confidence_ellipse
+    spectrum = result.extras["coherence_spectrum"]
+    return Outcome(
+        measures=measures,
+        unavailable=unavailable,
+        findings=result.findings,
+        setup=_setup(dict(result.settings), inputs),
+        curves={} if spectrum is None else {"frequency_hz": spectrum["frequency_hz"], "msc": spectrum["msc"]},
+    )
+
+
+def analysis_options(inputs: Inputs) -> dict[str, Any]:
+    """The row's cells as arguments of `analyze`, whose names the columns share."""
+    options: dict[str, Any] = {**inputs.numbers, **inputs.texts}
+    for site in SITES:
+        if (column := f"{site}_forward") in options:
+            options[column] = _axis(options[column], column) if site in inputs.files else None
+    return options
+
+
+def _axis(cell: str, column: str) -> str:
+    """A spreadsheet takes +x for a formula, so x+ and what it makes of +x are read too."""
+    if cell.startswith("#"):
+        raise InputError(f"{column} is {cell}: the spreadsheet took the axis for a formula. Write x+ or z- instead.")
+    return re.sub(r"^([xyzXYZ])\s*([-+])$", r"\2\1", cell.lstrip("'="))
+
+
+def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
+    setup = {"trial length (s)": settings["duration_s"], "height (m)": settings["height_m"] or "not given"}
+    for site in (site for site in SITES if site in inputs.files):
+        setup |= {
+            f"{site} rate (Hz)": settings[f"{site}_rate_hz"],
+            f"{site} gyroscope": "yes" if settings[f"{site}_gyro"] else "no",
+            f"{site} axes": f"{settings[f'{site}_forward']} forward and {settings[f'{site}_up']} up",
+            f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
+        }
+    return setup | {"IMUs": " and ".join(site for site in SITES if site in inputs.files)}
+
+
+def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
+    from stancekit.study.ensemble import add_ensemble_coherence
+
+    add_ensemble_coherence(dataset, tables)
+
+
+def _chapters(study: "Study") -> "list[Chapter]":
+    from stancekit.report.study_imu import imu_chapters
+
+    return imu_chapters(study)
+
+
+IMU = Kind(
+    name="imu",
+    files=SITES,
+    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m"),
+    texts=("sacrum_forward", "tibia_forward", "acc_unit", "gyro_unit"),
+    file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk", "tibia": "tibia|shank|shin|leg"},
+    analyze=analyze_imu,
+    sections=(*SECTIONS, EQUILIBRIUM, SACRUM_AREA),
+    key_measures=(
+        "strategy_index",
+        "acc_rms_ap_m_s2",
+        "msc_low",
+        "msc_high",
+        "cancellation_index",
+        "equilibrium_score",
+        *NOAMANI_COP_MEASURES,
+        "com_acc_jerk_m2_s5",
+        "com_acc_rms_m_s2",
+        "com_acc_cf_hz",
+        "whitney_npl_ap_m_s3",
+        "whitney_rms_ap_m_s2",
+        "whitney_p2p_ap_m_s2",
+    ),
+    headline=("strategy_index", "acc_rms_ap_m_s2", "msc_low", "msc_high", "cop_mvelo_mm_s", "equilibrium_score"),
+    methods=(
+        "Accelerations were rotated so that mean gravity was vertical, and all filters were zero-phase Butterworth. "
+        "Trunk-leg coherence used a 5 Hz low-pass and Welch's method with 10 s Hann windows at 50 % overlap, averaged "
+        "over 0-1 Hz and 1-5 Hz (Noamani 2020). The Strategy Index used a 0.5 Hz low-pass, 2 s windows every 0.1 s and "
+        "thresholds of ±0.4, and RMS acceleration a 3.5 Hz low-pass (Baston 2014). Path length, RMS and peak-to-peak "
+        "used a 1.25 Hz low-pass and seconds 5 to 45 (Whitney 2011). Where height was known, COM and COP were "
+        "estimated with a two-link model and Winter's proportions."
+    ),
+    add_tables=_add_tables,
+    chapters=_chapters,
+)

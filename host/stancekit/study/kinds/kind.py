@@ -1,0 +1,64 @@
+"""What a kind of trial supplies to a study."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from stancekit.catalogue import Section
+from stancekit.findings import Finding
+
+if TYPE_CHECKING:
+    from stancekit.report.study_blocks import Chapter
+    from stancekit.study.api import Study
+    from stancekit.study.dataset import Dataset
+    from stancekit.study.tables import Tables
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The cells of one row that its kind asked for. They alone decide whether a stored outcome still holds."""
+
+    files: Mapping[str, Path]
+    numbers: Mapping[str, float]
+    texts: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What a study keeps of one analysis: small, and storable as JSON.
+
+    `setup` holds what must stay the same for two trials to compare, under names that people can read.
+    """
+
+    measures: Mapping[str, float | None]
+    unavailable: Mapping[str, str] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+    setup: Mapping[str, str | float] = field(default_factory=dict)
+    curves: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Kind:
+    """A row is of this kind when it fills one of `files` that is not among the `companions`.
+
+    `numbers` and `texts` name the other columns that `analyze` gets. `file_words` has, by file column, a pattern
+    for the words and extensions that mark such a file when a manifest is drafted. The tests run on `key_measures`, and
+    `headline` measures are drawn and lead the pages. `methods` describes the processing in a few sentences.
+    `add_tables` and `chapters` add statistics and report sections. They also run on a ready table that has
+    this kind's measures, where there are no curves.
+    """
+
+    name: str
+    files: tuple[str, ...]
+    companions: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    texts: tuple[str, ...] = ()
+    file_words: Mapping[str, str]
+    analyze: Callable[[Inputs], Outcome]
+    sections: tuple[Section, ...]
+    key_measures: tuple[str, ...]
+    headline: tuple[str, ...]
+    methods: str
+    add_tables: "Callable[[Dataset, Tables], None] | None" = None
+    chapters: "Callable[[Study], list[Chapter]] | None" = None

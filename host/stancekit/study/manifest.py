@@ -1,0 +1,207 @@
+"""From a table with one row a trial to checked trials. A ready table of measures is read in the same way."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.findings import Finding, Severity
+from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
+from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, some, yes_or_no
+from stancekit.study.conditions import Conditions, condition_code, recognise_conditions
+from stancekit.study.dates import parse_dates, readings
+from stancekit.study.headers import column_name, name_columns, stated_date_order
+from stancekit.study.kinds import KINDS
+from stancekit.study.sheet import Sheet, read_sheet
+from stancekit.study.trial import Trial
+from stancekit.study.visits import by, number_repeats, number_visits
+
+MAX_TRIALS = 20_000
+MAX_CONDITIONS = 50
+FILE_COLUMNS = tuple(dict.fromkeys(column for kind in KINDS for column in kind.files))
+_RANGES = {
+    "height_m": (HEIGHT_RANGE_M, "Give it in metres, such as 1.72, or name the column height_cm for cm."),
+    "mass_kg": (MASS_RANGE_KG, "Give it in kilograms."),
+    "age_y": ((0.0, 120.0), "Give it in years."),
+}
+_UNITS = {"height_m": {"m": 1, "cm": 100}, "mass_kg": {"kg": 1}, "age_y": {"y": 1, "yrs": 1, "years": 1}}
+_MUST_BE_NUMBERS = {*_RANGES, *(column for kind in KINDS for column in kind.numbers)}
+
+Cells = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`columns` has our names for the columns that we know, and the user's for the rest."""
+
+    where: str
+    columns: tuple[str, ...]
+    trials: list[Trial]
+    conditions: Conditions
+    findings: tuple[Finding, ...]
+
+    @property
+    def names_files(self) -> bool:
+        return any(trial.files for trial in self.trials)
+
+
+def read_manifest(path: Path, *, date_order: str | None = None) -> Manifest:
+    sheet = read_sheet(path, is_known=lambda name: column_name(name) is not None, expected="subject and condition")
+    return parse_manifest(sheet, folder=path.parent, date_order=date_order)
+
+
+def parse_manifest(sheet: Sheet, *, folder: Path, date_order: str | None = None) -> Manifest:
+    """File names are taken from `folder`. A fault in the table itself stops the study before any trial runs."""
+    where = sheet.where
+    places = name_columns(sheet.headers, where=where)
+    rows = _rows(sheet, places)
+    has_files = any(column in cells for cells in rows.values() for column in FILE_COLUMNS)
+    mark = sheet.decimal or decimal_mark(cell for cells in rows.values() for cell in cells.values())
+    spelled = {line: _condition(cells, f"{where}, line {line}") for line, cells in rows.items()}
+    conditions = recognise_conditions(spelled.values())
+    if len(conditions.labels) > MAX_CONDITIONS:
+        raise InputError(
+            f"{where}: there are {len(conditions.labels)} different conditions ({some(conditions.labels, 3)}), "
+            f"over the limit of {MAX_CONDITIONS}. Put repeats in a trial column."
+        )
+    findings = [*conditions.findings, *_join_spellings(rows)]
+    dates = _take_dates(rows)
+    days = parse_dates(dates, where=where, order=date_order or stated_date_order(sheet.headers))
+    trials = []
+    for line, cells in rows.items():
+        place = f"{where}, line {line}"
+        if (fall := yes_or_no(cells.get("fall", ""))) is None:
+            raise InputError(f"{place}, column fall: {cells['fall'][:40]!r} is neither yes nor no.")
+        trial = Trial(
+            line=line,
+            subject=cells["subject"],
+            condition=conditions.by_spelling[spelled[line]],
+            group=cells.get("group", ""),
+            session=cells.get("session", ""),
+            date=days.get(line),
+            label=re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", cells.get("trial", "")),
+            fall=fall,
+            files={column: _path(folder, cells[column]) for column in FILE_COLUMNS if column in cells},
+            texts=cells,
+            numbers=_numbers(cells, mark, place, sizes_matter=has_files),
+        )
+        trials.append(trial)
+    _share_within_people(trials, where)
+    findings += number_visits(trials, where=where)
+    number_repeats(trials, where=where)
+    return Manifest(where, tuple(places), trials, conditions, tuple(findings))
+
+
+def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
+    where, found = sheet.where, some((header for header in sheet.headers if header), 12)
+    if "subject" not in places:
+        raise InputError(f"{where}: there is no subject column. The columns are {found}.")
+    if not {"condition", "surface", "vision"} & set(places):
+        raise InputError(f"{where}: there is no condition column, nor surface and vision. The columns are {found}.")
+    if len(sheet.rows) > MAX_TRIALS and sum(map(any, sheet.rows.values())) > MAX_TRIALS:
+        raise InputError(f"{where}: there are over {MAX_TRIALS} rows, which is the limit. Split the study.")
+    rows = {}
+    for line, row in sheet.rows.items():
+        if row[: len(sheet.headers)] == sheet.headers or (row and row[0].startswith("#") and not any(row[1:])):
+            continue
+        if any(row[len(sheet.headers) :]):
+            raise InputError(
+                f"{where}, line {line}: there are more cells than the header has names. "
+                "A cell that holds a comma, such as a decimal comma, needs quotes around it."
+            )
+        cells = {name: _tidy(row[place], name) for name, place in places.items() if place < len(row)}
+        # A person may have the initials NA.
+        cells = {name: cell for name, cell in cells.items() if cell and (name == "subject" or not is_blank(cell))}
+        if cells and "subject" not in cells:
+            raise InputError(f"{where}, line {line}: the subject is empty. Fill it in on every row.")
+        if cells:
+            rows[line] = cells
+    if not rows:
+        raise InputError(f"{where}: there are no trials below the header.")
+    return rows
+
+
+def _tidy(cell: str, column: str) -> str:
+    text = cell.strip().strip("\u200b\ufeff")
+    return text if column in FILE_COLUMNS else " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _condition(cells: Cells, place: str) -> str:
+    factors = " ".join(cells[name] for name in ("surface", "vision") if name in cells)
+    named = cells.get("condition", "")
+    if named and (not factors or condition_code(named)):
+        return named
+    if not factors:
+        raise InputError(f"{place}: the condition is empty. Fill it in on every row.")
+    return f"{named} {condition_code(factors) or factors}".strip()
+
+
+def _join_spellings(rows: Mapping[int, Cells]) -> list[Finding]:
+    joined = []
+    for column in ("subject", "group", "session"):
+        spellings = commonest_spellings(cells[column] for cells in rows.values() if column in cells)
+        joined += [f"{old} as {new}" for old, new in spellings.items() if old != new]
+        for cells in rows.values():
+            if column in cells:
+                cells[column] = spellings[cells[column]]
+    observation = f"Names that differ only in letter case are taken as one: {some(joined)}."
+    return [Finding(Severity.INFO, "letter_case", observation)] * bool(joined)
+
+
+def _take_dates(rows: Mapping[int, Cells]) -> dict[int, str]:
+    """The date cells. Sessions that are all dates count as dates, since people do not share them."""
+    sessions = [cells.get("session", "") for cells in rows.values()]
+    if all(not session.isdigit() and readings(session) for session in set(sessions)):
+        for cells in rows.values():
+            cells.setdefault("date", cells.pop("session"))
+    return {line: cells["date"] for line, cells in rows.items() if "date" in cells}
+
+
+def _path(folder: Path, cell: str) -> Path:
+    return folder / cell.strip('"').replace("\\", "/")
+
+
+def _numbers(cells: Cells, mark: str | None, place: str, *, sizes_matter: bool) -> dict[str, float]:
+    if "height_cm" in cells and "height_m" not in cells:
+        cells["height_m"] = cells["height_cm"].removesuffix("cm") + " cm"
+    numbers = {}
+    for column, cell in cells.items():
+        text, divisor = cell, 1
+        if (unit := re.fullmatch(r"(.*\d)\s*([a-z]+)", cell.lower())) and unit[2] in _UNITS.get(column, ()):
+            text, divisor = unit[1], _UNITS[column][unit[2]]
+        number = number_in(text, None if column in _RANGES else mark)
+        needed = column in _MUST_BE_NUMBERS and (sizes_matter or column == "age_y")
+        if number is None and needed:
+            raise InputError(f"{place}, column {column}: {cell[:40]!r} is not a number.")
+        if number is None or math.isnan(number):
+            continue
+        if column in _RANGES:
+            (low, high), advice = _RANGES[column]
+            if not low <= number / divisor <= high:
+                if needed:
+                    raise InputError(f"{place}, column {column}: {cell} is outside {low:g} to {high:g}. {advice}")
+                continue  # a ready table's heights are never used, so their unit does not matter
+        numbers[column] = number / divisor
+    return numbers
+
+
+def _share_within_people(trials: list[Trial], where: str) -> None:
+    """A person's group and size need to be written only once."""
+    for subject, own in by(trials, lambda trial: trial.subject).items():
+        groups = by((trial for trial in own if trial.group), lambda trial: trial.group)
+        if len(groups) > 1:
+            first, second = (each[0] for each in list(groups.values())[:2])
+            raise InputError(
+                f"{where}, lines {first.line} and {second.line}: {subject} is in both {first.group} and "
+                f"{second.group}. Give different people different names; for before and after, use a session column."
+            )
+        for trial in own:
+            trial.group = next(iter(groups), "")
+        for together in (*by(own, lambda trial: (trial.session, trial.date)).values(), own):
+            for column in _RANGES:
+                if len(values := {trial.numbers[column] for trial in together if column in trial.numbers}) == 1:
+                    for trial in together:
+                        trial.numbers.setdefault(column, min(values))

@@ -1,0 +1,36 @@
+"""A study's output folder."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from stancekit.files.output import replace_files
+from stancekit.report.study import study_pages
+from stancekit.study.api import Study
+
+_OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
+
+
+def write_study(study: Study, folder: Path) -> None:
+    """Also removes the tables and pages of an earlier run that this one does not have."""
+    files: dict[str, str | bytes] = {f"{name}.csv": frame.to_csv(index=False) for name, frame in study.tables.items()}
+    files |= study_pages(study)
+    files["methods.txt"] = study.methods + "\n"
+    files["result.json"] = replace(study, extras={"files": list(files)}).to_json() + "\n"
+    stale = _earlier_files(folder) - set(files)
+    replace_files(folder, files, protect=dict.fromkeys(study.inputs))
+    kept = {path.resolve() for path in study.inputs} if stale else set()
+    written = {name.casefold() for name in files}  # on some systems P1.html has just replaced p1.html
+    for name in stale:
+        if name.casefold() not in written and (folder / name).resolve() not in kept:
+            with suppress(OSError):
+                (folder / name).unlink()
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    try:
+        return {name for name in json.loads((folder / "result.json").read_bytes())["files"] if _OURS.fullmatch(name)}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()

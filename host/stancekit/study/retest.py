@@ -1,0 +1,101 @@
+"""Test-retest reliability of every measure: across sessions where there are several, else across trials."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.stats import NotEstimable, detectable_change, icc_band, reliability
+from stancekit.study.tables import Row, Tables
+
+FORMS = ("icc_2_1", "icc_2_k", "icc_3_1", "icc_3_k", "icc_1_1", "icc_1_k")
+COLUMNS = (
+    "measure",
+    "condition",
+    *FORMS,
+    "across",
+    "n",
+    "k",
+    "band_2_k",
+    "band_3_1",
+    "sem",
+    "sem_agreement",
+    "mdc90",
+    "mdc95",
+    *(f"{form}_{end}" for form in FORMS for end in ("low", "high")),
+    "note",
+)
+MIN_STEADY_PEOPLE = 10
+
+
+def add_reliability(dataset: Dataset, tables: Tables, visits: Sequence[int]) -> None:
+    """`reliability` is across `visits`, if 2 people came to more than one; `reliability_trials` then has the rest."""
+    attended = dataset.usable[dataset.usable["used"] & dataset.usable["visit"].isin(visits)]
+    across_sessions = (attended.groupby("subject")["visit"].nunique() > 1).sum() > 1
+    has_repeats = dataset.trials["repeat"][dataset.trials["visit"] == dataset.visit].max() > 1
+    if len(dataset.group_of) < 2 or not (across_sessions or has_repeats):
+        tables.skip("reliability", "", "Needs 2 people with repeated sessions or trials.")
+        return
+    for measure in dataset.measures:
+        by_visit = {visit: dataset.by_condition(measure, visit) for visit in (visits if across_sessions else [])}
+        for condition in (*dataset.conditions.labels, WHOLE_PROTOCOL):
+            if columns := {visit: wide[condition] for visit, wide in by_visit.items() if condition in wide}:
+                _add(dataset, tables, "reliability", measure, condition, "sessions", pd.DataFrame(columns))
+            if has_repeats and measure in dataset.usable and condition != WHOLE_PROTOCOL:
+                table = "reliability_trials" if across_sessions else "reliability"
+                _add(dataset, tables, table, measure, condition, "trials", dataset.by_repeat(measure, condition))
+
+
+def _add(
+    dataset: Dataset, tables: Tables, table: str, measure: str, condition: str, across: str, scores: pd.DataFrame
+) -> None:
+    if np.isnan(scores.to_numpy(float)).all():
+        return
+    tables.add(table, **_row(measure, condition, across, scores))
+    # Pooling groups that differ raises an ICC, so the papers give it for one group.
+    if table == "reliability" and len(dataset.groups) > 1 and measure in dataset.key_measures:
+        for group in dataset.groups:
+            row = _row(measure, condition, across, dataset.members(scores, group))
+            tables.add("reliability_by_group", group=group, **row)
+
+
+def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row:
+    row: Row = dict.fromkeys(COLUMNS) | {"measure": measure, "condition": condition, "across": across}
+    values = scores.to_numpy(float)
+    known = np.isfinite(values)
+    chosen = _fullest_repeats(known)
+    try:
+        result = reliability(values[:, chosen])
+    except NotEstimable as reason:
+        return row | {"note": str(reason)}
+    for form in FORMS:
+        icc = getattr(result, form)
+        row |= {form: icc.value, f"{form}_low": icc.low, f"{form}_high": icc.high}
+    notes = []
+    if left_out := int(known.any(axis=1).sum()) - result.n:
+        notes.append(f"{left_out} lacking a repeat left out.")
+    if len(chosen) < known.any(axis=0).sum():
+        notes.append(f"Only {across} {', '.join(map(str, scores.columns[chosen]))}: few people have the others.")
+    if result.n < MIN_STEADY_PEOPLE:
+        notes.append(f"Only {result.n} people: read the interval.")
+    return row | {
+        "n": result.n,
+        "k": result.k,
+        "band_2_k": icc_band(result.icc_2_k.value),
+        "band_3_1": icc_band(result.icc_3_1.value),
+        "sem": result.sem,
+        "sem_agreement": result.sem_agreement,
+        "mdc90": detectable_change(result.sem, confidence_pct=90),
+        "mdc95": detectable_change(result.sem),
+        "note": " ".join(notes),
+    }
+
+
+def _fullest_repeats(known: np.typing.NDArray[np.bool_]) -> list[int]:
+    """The repeats that leave most error degrees of freedom, so one person's extra visit drops no one else."""
+    order = np.argsort(-known.sum(axis=0), kind="stable")
+    people = np.logical_and.accumulate(known[:, order], axis=1).sum(axis=0)
+    freedom = (people - 1) * np.arange(len(order))
+    count = len(order) - int(np.argmax(freedom[::-1])) if freedom.max() > 0 else 2
+    return sorted(order[:count].tolist())

@@ -1,0 +1,118 @@
+"""Analyses a manifest's trials side by side. One bad file fails only its own trial."""
+
+import re
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from joblib import Parallel, delayed
+
+from stancekit.errors import InputError
+from stancekit.study import cache
+from stancekit.study.kinds import KINDS, Inputs, Kind, Outcome
+from stancekit.study.trial import Trial
+
+Progress = Callable[[int, int], None]
+
+_COLUMN_OF_OPTION = {
+    "height": "height_m",
+    "mass": "mass_kg",
+    "rate": "rate_hz",
+    "start": "start_s",
+    "end": "end_s",
+    "sacrum-height": "sacrum_height_m",
+    "tibia-height": "tibia_height_m",
+    "lowpass": "lowpass_hz",
+}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One kind's analysis of one row: an `outcome`, or else an `error`. Equal inputs have equal keys."""
+
+    line: int
+    kind: str
+    key: str = ""
+    outcome: Outcome | None = None
+    error: str = ""
+    reused: bool = False
+
+
+def run_trials(
+    trials: Sequence[Trial], *, cache_folder: Path | None, jobs: int, progress: Progress | None = None
+) -> list[Attempt]:
+    """In the manifest's order. Each worker stores its own outcome as soon as it has it."""
+    work = [(trial.line, kind, inputs_for(kind, trial)) for trial in trials for kind in kinds_of(trial)]
+    if cache_folder is not None:
+        try:
+            cache_folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{cache_folder.parent}: results cannot be written here ({error.strerror}).") from None
+    attempts = []
+    parallel = Parallel(n_jobs=max(1, min(jobs, len(work))), return_as="generator")
+    try:
+        for attempt in parallel(delayed(_attempt)(*each, cache_folder) for each in work):
+            attempts.append(attempt)
+            if progress is not None:
+                progress(len(attempts), len(work))
+    except BrokenExecutor:
+        raise InputError(
+            f"A worker stopped near line {work[len(attempts)][0]} of the manifest, perhaps for lack of memory. "
+            "Finished trials are kept: run the study again with --jobs 1."
+        ) from None
+    return attempts
+
+
+def kinds_of(trial: Trial) -> list[Kind]:
+    return [kind for kind in KINDS if set(kind.files).difference(kind.companions) & set(trial.files)]
+
+
+def inputs_for(kind: Kind, trial: Trial) -> Inputs:
+    return Inputs(
+        files={column: trial.files[column] for column in kind.files if column in trial.files},
+        numbers={column: trial.numbers[column] for column in kind.numbers if column in trial.numbers},
+        texts={column: trial.texts[column] for column in kind.texts if column in trial.texts},
+    )
+
+
+def _attempt(line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -> Attempt:
+    try:
+        stamps = _stamps(inputs)
+        key = cache.outcome_key(kind.name, inputs)
+        if cache_folder is not None and (stored := cache.load(cache_folder, key)):
+            return Attempt(line, kind.name, key, stored, reused=True)
+        outcome = _in_manifest_terms(kind.analyze(inputs), kind)
+        if cache_folder is not None and stamps == _stamps(inputs):  # a file still being copied has another key
+            cache.store(cache_folder, key, outcome)
+        return Attempt(line, kind.name, key, outcome)
+    except InputError as error:
+        message = _with_columns(str(error), kind)
+    except FileNotFoundError as error:
+        message = f"{error.filename}: there is no such file. Paths start from the manifest's folder."
+    except OSError as error:
+        message = f"{error.filename}: the file cannot be read ({error.strerror})."
+    except Exception as error:  # a fault of ours must not cost the other trials
+        names = ", ".join(path.name for path in inputs.files.values())
+        message = f"{names}: the analysis failed unexpectedly ({type(error).__name__}: {error})."
+    return Attempt(line, kind.name, error=message)
+
+
+def _stamps(inputs: Inputs) -> list[tuple[int, int]]:
+    return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, inputs.files.values())]
+
+
+def _in_manifest_terms(outcome: Outcome, kind: Kind) -> Outcome:
+    findings = tuple(replace(finding, advice=_with_columns(finding.advice, kind)) for finding in outcome.findings)
+    reasons = {name: _with_columns(reason, kind) for name, reason in outcome.unavailable.items()}
+    return replace(outcome, findings=findings, unavailable=reasons)
+
+
+def _with_columns(message: str, kind: Kind) -> str:
+    """The analyses speak of their commands' options, which in a study are columns."""
+
+    def column(option: re.Match[str]) -> str:
+        name = _COLUMN_OF_OPTION.get(option[1], option[1].replace("-", "_"))
+        return f"column {name}" if name in (*kind.files, *kind.numbers, *kind.texts) else option[0]
+
+    return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", column, message)

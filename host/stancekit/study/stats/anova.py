@@ -1,0 +1,87 @@
+"""Noamani's method: checks, then a factorial ANOVA that takes every row as independent."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.diagnostic import lilliefors
+
+from stancekit.study.stats.coding import Design, factorial_design, term_name, varying, wald
+from stancekit.study.stats.results import ALPHA, Effect, NotEstimable, Pair, require_spread
+
+MIN_FOR_CHECKS = 3  # two values lie equally far from their mean, which leaves Levene's test no error term
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """Kolmogorov-Smirnov on the residuals, with Lilliefors's p, and Levene's test about the cell means."""
+
+    ks_statistic: float
+    ks_p: float
+    levene_statistic: float
+    levene_p: float
+
+    @property
+    def met(self) -> bool:
+        return self.ks_p >= ALPHA and self.levene_p >= ALPHA
+
+
+def check_assumptions(frame: pd.DataFrame, *, value: str, factors: Sequence[str]) -> Assumptions:
+    """Lilliefors's p is used because the mean and SD come from the data: the plain test would hardly ever reject."""
+    cells = [cell.to_numpy(float) for _, cell in frame.dropna(subset=[value]).groupby(list(factors))[value]]
+    if len(cells) < 2 or min(map(len, cells)) < MIN_FOR_CHECKS:
+        raise NotEstimable(f"Needs {MIN_FOR_CHECKS} people in every cell.")
+    residuals = [cell - cell.mean() for cell in cells]
+    require_spread(float(sum(np.abs(each).var() for each in residuals)), np.concatenate(cells))
+    ks_statistic, ks_p = lilliefors(np.concatenate(residuals))
+    levene = stats.levene(*cells, center="mean")
+    return Assumptions(float(ks_statistic), float(ks_p), float(levene.statistic), float(levene.pvalue))
+
+
+def factorial_anova(frame: pd.DataFrame, *, value: str, factors: Sequence[str]) -> list[Effect]:
+    """Every main effect and interaction, by type III sums of squares. A factor with one level is skipped."""
+    _, design, fit = _fit(frame, value, factors)
+    effects = []
+    for term, columns in design.columns.items():
+        if term:
+            squares, df = wald(fit.params, fit.normalized_cov_params, columns), columns.stop - columns.start
+            f = float(squares / df / fit.scale)
+            p = float(stats.f.sf(f, df, fit.df_resid))
+            effects.append(Effect(term_name(term), f, df, float(fit.df_resid), p, float(squares / (squares + fit.ssr))))
+    return effects
+
+
+def bonferroni_pairs(frame: pd.DataFrame, *, value: str, factors: Sequence[str], compare: Sequence[str]) -> list[Pair]:
+    """t tests between the marginal means of the `compare` factors, on the ANOVA's error term."""
+    rows, _, fit = _fit(frame, value, factors)
+    cells = rows.groupby(list(factors), sort=False)[value].agg(["mean", "size"]).reset_index()
+    margins = {
+        ", ".join(map(str, levels)): (each["mean"].mean(), fit.scale * (1 / each["size"]).sum() / len(each) ** 2)
+        for levels, each in cells.groupby(list(compare), sort=False)
+    }
+    pairs = list(combinations(margins, 2))
+    results = []
+    for a, b in pairs:
+        difference = float(margins[a][0] - margins[b][0])
+        t = difference / float(np.sqrt(margins[a][1] + margins[b][1]))
+        p = min(1.0, float(2 * len(pairs) * stats.t.sf(abs(t), fit.df_resid)))
+        results.append(Pair(a, b, difference, t, float(fit.df_resid), p))
+    return results
+
+
+def _fit(frame: pd.DataFrame, value: str, factors: Sequence[str]) -> tuple[pd.DataFrame, Design, Any]:
+    rows = frame.dropna(subset=[value, *factors])
+    if not (used := varying(rows, factors)):
+        raise NotEstimable("Needs 2 groups or 2 conditions.")
+    design = factorial_design(rows, used)
+    if len(rows) <= design.matrix.shape[1]:
+        raise NotEstimable("Needs more than 1 person in a cell.")
+    values = rows[value].to_numpy(float)
+    fit = OLS(values, design.matrix).fit()
+    require_spread(fit.scale, values, "Within the cells, the values")
+    return rows, design, fit
