@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Final
+from typing import Literal
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,7 +14,7 @@ from stancekit.study.tables import Row
 
 WIDTH_IN = 8.4
 COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
-DASHES: Final = ("-", "--", "-.", ":", "-", "--")
+DASHES: tuple[Literal["-", "--", "-.", ":"], ...] = ("-", "--", "-.", ":", "-", "--")
 MARKERS = ("o", "^", "s", "D", "v", "P")
 MAX_CONDITIONS = 12
 MAX_DOTS = 30  # with more people, only the outliers are drawn

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from stancekit.catalogue import Measure
@@ -68,33 +69,42 @@ class Dataset:
 
     def by_condition(self, measure: str, visit: int | None = None) -> pd.DataFrame:
         """People's means, one row a person and one column a condition, without empty rows or columns."""
-        wide = self._wide[self.visit if visit is None else visit]
-        return pd.DataFrame(wide[measure]).dropna(how="all").dropna(how="all", axis=1)
+        return self._means[self.visit if visit is None else visit].frame(measure)
 
     def by_repeat(self, measure: str, condition: str) -> pd.DataFrame:
         """The compared visit's trials, one row a person and one column a repeat."""
-        return pd.DataFrame(self._repeats[condition][measure]) if condition in self._repeats else pd.DataFrame()
+        return self._repeats[condition].frame(measure) if condition in self._repeats else pd.DataFrame()
 
     def members(self, frame: pd.DataFrame, group: str) -> pd.DataFrame:
-        return frame[frame.index.isin(self._members[group])]
+        """The rows of a frame, indexed by subject, that belong to a group."""
+        return frame.take([row for row, subject in enumerate(frame.index.tolist()) if self._groups[subject] == group])
 
     @cached_property
-    def _members(self) -> dict[str, list[str]]:
-        return {group: list(self.group_of.index[self.group_of == group]) for group in self.group_of.unique()}
+    def _groups(self) -> dict[str, str]:
+        return dict(zip(self.group_of.index, self.group_of, strict=True))
 
     @cached_property
-    def _wide(self) -> dict[int, pd.DataFrame]:
-        columns = pd.MultiIndex.from_product([self.means.columns, [*self.conditions.labels, WHOLE_PROTOCOL]])
-        return {
-            visit: pd.DataFrame(self.means.xs(visit, level="visit").unstack("condition")).reindex(columns=columns)
-            for visit in self.visit_names
-        }
+    def _means(self) -> "dict[int, _Block]":
+        rows, order = self.means.copy().reset_index(), pd.Index([*self.conditions.labels, WHOLE_PROTOCOL])
+        return {visit: _Block(rows[rows["visit"] == visit], "condition", order) for visit in self.visit_names}
 
     @cached_property
-    def _repeats(self) -> dict[str, pd.DataFrame]:
+    def _repeats(self) -> "dict[str, _Block]":
         here = self.usable[self.usable["visit"] == self.visit]
-        names = [name for name in self.measures if name in here]
-        return {
-            str(condition): rows.pivot(index="subject", columns="repeat", values=names)
-            for condition, rows in here.groupby("condition")
-        }
+        order = pd.Index(sorted(set(here["repeat"])))
+        return {str(condition): _Block(rows, "repeat", order) for condition, rows in here.groupby("condition")}
+
+
+class _Block:
+    """Rows that are spread out one measure at a time. pandas' own pivot would take most of a study's time."""
+
+    def __init__(self, rows: pd.DataFrame, across: str, order: pd.Index) -> None:
+        self._rows, self._order = rows, order
+        self._person, self._subjects = pd.factorize(rows["subject"])
+        self._column = order.get_indexer(pd.Index(rows[across]))
+
+    def frame(self, measure: str) -> pd.DataFrame:
+        values = np.full((len(self._subjects), len(self._order)), np.nan)
+        values[self._person, self._column] = self._rows[measure].to_numpy(float)
+        people, columns = (~np.isnan(values).all(axis=axis) for axis in (1, 0))
+        return pd.DataFrame(values[people][:, columns], index=self._subjects[people], columns=self._order[columns])

@@ -1,5 +1,6 @@
 """Noamani's method: checks, then a factorial ANOVA that takes every row as independent."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -59,10 +60,15 @@ def factorial_anova(frame: pd.DataFrame, *, value: str, factors: Sequence[str]) 
 def bonferroni_pairs(frame: pd.DataFrame, *, value: str, factors: Sequence[str], compare: Sequence[str]) -> list[Pair]:
     """t tests between the marginal means of the `compare` factors, on the ANOVA's error term."""
     rows, _, fit = _fit(frame, value, factors)
-    cells = rows.groupby(list(factors), sort=False)[value].agg(["mean", "size"]).reset_index()
+    cells = defaultdict(list)
+    for *levels, each in zip(*(rows[name].tolist() for name in (*compare, *factors, value)), strict=True):
+        cells[tuple(levels)].append(each)
+    by_margin = defaultdict(list)
+    for key, values in cells.items():
+        by_margin[", ".join(map(str, key[: len(compare)]))].append(values)
     margins = {
-        ", ".join(map(str, levels)): (each["mean"].mean(), fit.scale * (1 / each["size"]).sum() / len(each) ** 2)
-        for levels, each in cells.groupby(list(compare), sort=False)
+        name: (np.mean([np.mean(cell) for cell in own]), fit.scale * sum(1 / len(cell) for cell in own) / len(own) ** 2)
+        for name, own in by_margin.items()
     }
     pairs = list(combinations(margins, 2))
     results = []

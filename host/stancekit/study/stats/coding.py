@@ -38,7 +38,7 @@ def varying(frame: pd.DataFrame, factors: Sequence[str]) -> list[str]:
 
 def factorial_design(frame: pd.DataFrame, factors: Sequence[str]) -> Design:
     levels = [list(frame[factor].unique()) for factor in factors]
-    seen = set(zip(*(frame[factor] for factor in factors), strict=True))
+    seen = set(zip(*(frame[factor].tolist() for factor in factors), strict=True))
     if factors and (empty := next((cell for cell in product(*levels) if cell not in seen), None)):
         raise NotEstimable(f"There is no value for {', '.join(map(str, empty))}.")
     coded = {

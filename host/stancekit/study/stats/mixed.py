@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
 
 from stancekit.arrays import Array
@@ -43,7 +44,7 @@ def reml_tests(layout: Layout) -> list[Effect]:
     estimates, covariance = _fit(
         (values - values.mean()) / residuals.std(),
         design,
-        [np.flatnonzero(person == each) for each in range(people)],
+        person,
         [design.matrix[:, design.columns[term]] for term in random_terms],
     )
     epsilons = _sphericity(layout)
@@ -58,13 +59,9 @@ def reml_tests(layout: Layout) -> list[Effect]:
     return effects
 
 
-def _fit(
-    values: Array, design: Design, people: list[np.typing.NDArray[np.intp]], random: list[Array]
-) -> tuple[Array, Array]:
+def _fit(values: Array, design: Design, person: NDArray[np.intp], random: list[Array]) -> tuple[Array, Array]:
     """The fixed effects and their covariance. statsmodels' own covariance fails where a variance is zero."""
-    person = np.empty(len(values), dtype=int)
-    for number, rows in enumerate(people):
-        person[rows] = number
+    people = [np.flatnonzero(person == each) for each in range(person.max() + 1)]
     components = VCSpec(
         [str(number) for number in range(len(random))],
         [[[str(column) for column in range(block.shape[1])]] * len(people) for block in random],
@@ -73,7 +70,8 @@ def _fit(
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a variance of zero is a valid answer, and convergence is checked below
         try:
-            fit = MixedLM(values, design.matrix, person, exog_vc=components).fit(method=["bfgs", "powell"])
+            # The gradient methods stall, or stop short and claim success, when a variance is near zero.
+            fit = MixedLM(values, design.matrix, person, exog_vc=components).fit(method="nm", maxiter=1000)
         except np.linalg.LinAlgError:
             fit = None
     if fit is None or not fit.converged or not fit.scale > 1e-8:
