@@ -1,6 +1,7 @@
 """The one place where a user's file becomes lines of text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from stancekit.errors import InputError
@@ -12,9 +13,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]  # Windows' own
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls)",
     b"\x89HDF": "an HDF5 file",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF",
@@ -41,9 +43,24 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
+def read_start(path: Path, count: int = 8) -> bytes:
+    """A file's first bytes, or none for a pipe, a folder or a file that cannot be read."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError:
+        return b""
+
+
 def read_text(path: Path) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or a Western code page, with every line ending made `\\n`."""
-    content = read_bytes(path)
+    """Decode UTF-8, UTF-16, UTF-32 or a code page, with every line ending made `\\n`."""
+    return decode_text(read_bytes(path), path)
+
+
+def decode_text(content: bytes, path: Path) -> str:
+    """The same for content that was already read. `path` names it in errors."""
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"{path}: this is {kind}, not a text table. Save it as CSV.")
@@ -66,4 +83,15 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")  # digits are the same in every code page
+        return content.decode(_code_page(content[:100_000]), errors="replace")
+
+
+def _code_page(head: bytes) -> str:
+    """Western, unless whole words lie outside ASCII. Digits are the same in every code page."""
+    if not re.search(rb"[\x80-\xff]{4}", head):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b"\n".join(line for line in head.splitlines() if not line.isascii())
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,132 @@
+"""Lines of text from a file, a folder, a zip archive or a workbook, so that one parser serves them all."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.files.text import MAX_FILE_BYTES, decode_text, read_start, read_text
+
+MAX_TITLE_LINES = 200
+MAX_LINE_CHARACTERS = 100_000
+MAX_LINES = 10_000_000
+MAX_MEMBERS = 10_000
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_WORD = re.compile("[A-DF-Za-df-z]|[^\0-\x7f]")  # not a row of numbers, which may hold an exponent's "e"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`path` names the lines in messages. For a part of an archive or a workbook it runs on past the file."""
+
+    path: Path
+    lines: list[str]
+
+    @cached_property
+    def worded_lines(self) -> dict[int, str]:
+        """The first lines that may be titles or headers, by index."""
+        return {index: line for index, line in enumerate(self.lines[:MAX_TITLE_LINES]) if _WORD.search(line)}
+
+    @cached_property
+    def head(self) -> str:
+        """Those lines in lower case, in which a reader looks for its maker's mark."""
+        return "\n".join(self.worded_lines.values()).lower()
+
+
+Bundle = Mapping[str, Callable[[], Sheet]]
+"""Sheets that belong together, by relative name. Each is read when it is called for."""
+
+
+def text_sheet(path: Path, text: str) -> Sheet:
+    if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
+        raise InputError(f"{path}: the file is over the limit of {MAX_LINES:,} lines. Export only the trial.")
+    lines = text.split("\n")
+    while len(lines) > 1 and not lines[-1].strip(" "):
+        lines.pop()
+    if max(map(len, lines)) > MAX_LINE_CHARACTERS:
+        line = next(number for number, each in enumerate(lines, 1) if len(each) > MAX_LINE_CHARACTERS)
+        raise InputError(f"{path}, line {line}: over {MAX_LINE_CHARACTERS} characters long, so this is not a table.")
+    return Sheet(path, lines)
+
+
+def read_sheet(path: Path) -> Sheet:
+    return text_sheet(path, read_text(path))
+
+
+def read_sheets(path: Path) -> Iterator[Sheet]:
+    """A text file's one sheet, or each one of a workbook or an archive in turn."""
+    for read in open_archive(path).values() if is_archive(path) else [partial(read_sheet, path)]:
+        yield read()
+
+
+def is_archive(path: Path) -> bool:
+    return read_start(path).startswith(b"PK\x03\x04")
+
+
+def open_folder(folder: Path) -> Bundle:
+    """The text tables in a folder, and in the `meta` folder that phone apps put inside it."""
+    try:
+        paths = [*folder.iterdir(), *folder.glob("meta/*")]
+    except OSError:
+        return {}
+    tables = sorted(path for path in paths if _is_table(path.name) and path.is_file())
+    return {path.relative_to(folder).as_posix(): partial(read_sheet, path) for path in tables}
+
+
+def open_archive(path: Path) -> Bundle:
+    """The sheets of an xlsx workbook, or the text tables in a zip archive. Nothing is unpacked to disk."""
+    with _open_zip(path) as archive:
+        members = archive.infolist()
+    if len(members) > MAX_MEMBERS:
+        raise InputError(f"{path}: the archive is over the limit of {MAX_MEMBERS:,} files. Pack only the trial.")
+    if (size := sum(member.file_size for member in members)) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path}: it unpacks to {size // 10**6} MB, over the limit of {MAX_FILE_BYTES // 10**6} MB. "
+            "Export only the trial."
+        )
+    names = sorted(member.filename for member in members)
+    if "[Content_Types].xml" in names:
+        from stancekit.files.workbook import sheet_names
+
+        titles = sheet_names(path)
+        return {title: cache(partial(_read_worksheet, path, title, len(titles) == 1)) for title in titles}
+    if not (tables := [name for name in names if _is_table(name.rpartition("/")[2])]):
+        raise InputError(f"{path}: this is neither an xlsx workbook nor an archive of CSV files. Save it as one.")
+    return {name: partial(_read_member, path, name) for name in tables}
+
+
+def _is_table(name: str) -> bool:
+    return name.lower().endswith(TEXT_SUFFIXES) and not name.startswith(".")
+
+
+def _read_worksheet(path: Path, title: str, is_alone: bool) -> Sheet:
+    from stancekit.files.workbook import sheet_text
+
+    return text_sheet(path if is_alone else path / title, sheet_text(path, title))
+
+
+def _open_zip(path: Path) -> zipfile.ZipFile:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path}: the file is over the limit of {MAX_FILE_BYTES // 10**6} MB.")
+        return zipfile.ZipFile(path)
+    except (OSError, zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        raise InputError(f"{path}: this workbook or zip archive is damaged or cut short. Copy it again.") from None
+
+
+def _read_member(path: Path, name: str) -> Sheet:
+    place = path / name.lstrip("/")
+    with _open_zip(path) as archive:
+        member = archive.getinfo(name)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
+            raise InputError(f"{place}: this file is encrypted or packed in an unusual way. Unpack it first.")
+        try:
+            with archive.open(member) as file:
+                content = file.read(member.file_size)  # no more, whatever the packed data would give
+        except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+            raise InputError(f"{place}: this part of the archive is damaged. Copy it again.") from None
+    return text_sheet(place, decode_text(content, place))

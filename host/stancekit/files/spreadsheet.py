@@ -1,0 +1,78 @@
+"""CSV and xlsx tables in which users' text stays text and never becomes a formula."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import TypeAlias
+
+Rows: TypeAlias = Iterable[Sequence[object]]
+
+MAX_CELL_CHARACTERS = 32_767  # Excel's own
+# A spreadsheet set to another list separator starts a new cell inside the text, so those places count too.
+_FORMULA = re.compile(r"""^(?=[\s"]*[-+=@＝＋－＠]|[\t\r])|(?<=[;\t\r\n])(?=[ "]*(?:[=@＝＠]|[-+].*[(|!]))""")
+_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?", re.ASCII)
+_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def csv_table(names: Sequence[str], rows: Rows) -> str:
+    """A header and rows as CSV. None and NaN are empty cells, and numbers keep their full precision.
+
+    Text that a spreadsheet would run gets an apostrophe in front. A table with letters outside ASCII starts
+    with a byte-order mark, without which Excel garbles them.
+    """
+    lines = []
+    for row in (names, *rows):
+        line = io.StringIO()
+        csv.writer(line).writerow(_inert(each) if isinstance(each, str) else each for each in map(_plain, row))
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    text = "".join(lines)
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def xlsx_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
+    """A workbook from each sheet's title, column names and rows. Text is stored unchanged, typed as text."""
+    from openpyxl import Workbook  # slow to import
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    workbook = Workbook(write_only=True)
+    for title, (names, rows) in sheets.items():
+        sheet = workbook.create_sheet(re.sub(r"[][\\/*?:']", "_", _UNWRITABLE.sub("_", title))[:31])
+        sheet.freeze_panes = "A2"
+        for column, name in enumerate(names, 1):
+            sheet.column_dimensions[get_column_letter(column)].width = min(max(len(name) + 3, 12), 40)
+        for number, row in enumerate((names, *rows)):
+            cells: list[object] = []
+            for value in map(_plain, row):
+                if not isinstance(value, str):
+                    cells.append(value)
+                    continue
+                cell = WriteOnlyCell(sheet, value[:MAX_CELL_CHARACTERS])
+                cell.data_type = "s"  # openpyxl takes "=..." for a formula and "#N/A" for an error
+                if _FORMULA.match(value):
+                    cell.quotePrefix = True  # it stays text when someone edits the cell
+                if not number:
+                    cell.font = Font(bold=True)
+                cells.append(cell)
+            sheet.append(cells)
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _plain(value: object) -> str | float | None:
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real):
+        return float(value) if math.isfinite(value) else None
+    return _UNWRITABLE.sub("\ufffd", str(value))
+
+
+def _inert(text: str) -> str:
+    return text if _NUMBER.fullmatch(text) else _FORMULA.sub("'", text)

@@ -1,0 +1,69 @@
+"""An xlsx worksheet as tab-separated text, one line a row. `sheets.open_archive` checks its size first."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from stancekit.errors import InputError
+from stancekit.files.text import MAX_FILE_BYTES
+
+MAX_ROWS = 1_048_576  # Excel's own
+MAX_CELLS = 20_000_000
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The visible worksheets."""
+    with _opened(path) as workbook:
+        return [sheet.title for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
+
+
+def sheet_text(path: Path, name: str) -> str:
+    """A formula gives the value that was saved with it. None is ever evaluated."""
+    lines, cells, characters = list[str](), 0, 0
+    with _opened(path) as workbook:
+        sheet = workbook[name]
+        sheet.reset_dimensions()  # programs state wrong ones, which would cut rows off or pad them
+        for row in sheet.iter_rows(values_only=True):
+            texts = [_text(value) for value in row]
+            cells, characters = cells + len(texts), characters + sum(map(len, texts))
+            if len(lines) >= MAX_ROWS or cells > MAX_CELLS or characters > MAX_FILE_BYTES:
+                raise InputError(
+                    f"{path}: sheet {name} is over the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells or "
+                    f"{MAX_FILE_BYTES // 10**6} MB of text. Keep only the trial."
+                )
+            lines.append("\t".join(texts))
+    width = max((line.count("\t") for line in lines), default=0)
+    if width * len(lines) > MAX_CELLS:
+        raise InputError(f"{path}: sheet {name} is over the limit of {MAX_CELLS:,} cells. Keep only the trial.")
+    return "\n".join(line + "\t" * (width - line.count("\t")) for line in lines)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(f"{path}: this workbook cannot be read ({str(error)[:100]}). Save it again.") from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        text = re.sub(r"[\t\r\n\0]+", " ", value)
+        return '"{}"'.format(text.replace('"', '""')) if text.lstrip().startswith('"') else text
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, timedelta):
+        return str(value.total_seconds())
+    return "" if value is None else str(value)
