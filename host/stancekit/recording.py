@@ -1,6 +1,7 @@
 """One sensor's samples, as every reader delivers them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,35 @@ from stancekit.findings import Finding
 
 GRAVITY_M_S2 = 9.80665
 MIN_GAP_STEPS = 1.6
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a recording's times count from, which decides how two recordings are aligned.
+
+    - `shared`: the trial's one clock, as in plain IMU tables and node logs.
+    - `unstated`: a table that does not say.
+    - `synced`: a clock that the maker's system keeps alike in its sensors.
+    - `wall`: the device's own idea of the date and time.
+    - `own`: a moment known only to the device, such as when it was switched on.
+
+    Recordings with the same `name` are on one clock for certain. `wrap_s` is a period after which it restarts.
+    """
+
+    kind: Literal["shared", "unstated", "synced", "wall", "own"] = "shared"
+    name: str = ""
+    wrap_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a file held a recording. `label` is the sensor's name there. A unit may end in `(assumed)`."""
+
+    file_format: str
+    label: str = ""
+    acc_unit: str = "m/s2"
+    gyro_unit: str | None = None
+    paths: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +57,8 @@ class Recording:
     source: str = "recording"
     forward: str | None = None
     findings: tuple[Finding, ...] = ()
+    clock: Clock = field(default=Clock(), kw_only=True)
+    origin: Origin | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "time_s", np.asarray(self.time_s, dtype=np.float64))
@@ -49,8 +81,13 @@ class Recording:
     @property
     def rate_hz(self) -> float:
         """Mean sampling rate outside gaps."""
-        steps_s = np.diff(self.time_s)
-        return float(1 / steps_s[~is_gap(steps_s)].mean())
+        return mean_rate_hz(self.time_s)
+
+
+def mean_rate_hz(time_s: Array) -> float:
+    """The mean rate of rising times, outside gaps."""
+    steps_s = np.diff(time_s)
+    return 1 / float(steps_s[~is_gap(steps_s)].mean())
 
 
 def is_gap(steps_s: Array) -> Mask:

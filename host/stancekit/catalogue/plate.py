@@ -1,0 +1,77 @@
+"""The measures of a force plate trial, and of its comparison with the inertial sensors."""
+
+from dataclasses import replace
+
+from stancekit.catalogue import standing
+from stancekit.catalogue.measure import Measure, Section
+from stancekit.catalogue.standing import AXES, COP, COP_BY_AXIS
+
+
+def _whitney(prefix: str, owner: str, per_second: tuple[str, str], unit: tuple[str, str]) -> tuple[Measure, ...]:
+    return tuple(
+        Measure(f"{prefix}_whitney_{name}_{axis}_{suffix}", f"{owner}{name.upper()}, {axis_name}", shown, meaning)
+        for axis, axis_name in AXES.items()
+        for name, (suffix, shown), meaning in (
+            ("npl", per_second, "Path length per second"),
+            ("rms", unit, "RMS about the mean"),
+            ("p2p", unit, "Highest minus lowest"),
+        )
+    )
+
+
+_MILLIMETRES = ("mm_s", "mm/s"), ("mm", "mm")
+
+WHITNEY = Section("COP after 1.25 Hz, seconds 5 to 45", "Whitney 2011", _whitney("cop", "", *_MILLIMETRES))
+LOAD = Section(
+    "Load on the plate",
+    "",
+    (
+        Measure("plate_mass_kg", "Body mass", "kg", "Median vertical force over g", 1),
+        Measure("plate_masked_pct", "Samples masked", "%", "Unloaded, missing, or outside the analysed stretch", 1),
+    ),
+)
+SECTIONS = (COP, COP_BY_AXIS, WHITNEY, LOAD)
+
+AGREEMENT = Section(
+    "Agreement with the force plate",
+    "Lag: Whitney 2011",
+    (
+        Measure("plate_lag_s", "Lag", "s", "The plate's first sample on the sensors' time; negative if earlier", 3),
+        Measure("plate_lag_r", "Match at that lag", "", "Correlation of the two sway velocities", 2),
+        Measure("plate_overlap_s", "Compared for", "s", "The stretch that both recordings cover", 1),
+        *(
+            measure
+            for axis, name in AXES.items()
+            for measure in (
+                Measure(f"plate_rmse_{axis}_mm", f"COP error, {name}", "mm", "RMS of estimate minus plate", 2),
+                Measure(f"plate_r_{axis}", f"COP correlation, {name}", "", "Pearson r of estimate and plate", 3),
+            )
+        ),
+    ),
+)
+PAIRED_COP_NAMES = ("cop_rdist_mm", "cop_mvelo_mm_s", "cop_area_ce_mm2", "cop_rdist_ap_mm", "cop_rdist_ml_mm")
+PAIRED_COP = Section(
+    "COP over the compared stretch",
+    "Prieto 1996",
+    tuple(
+        replace(measure, name=f"{prefix}_{measure.name}", label=f"{owner} {measure.label}")
+        for measure in map(standing.MEASURES.__getitem__, PAIRED_COP_NAMES)
+        for prefix, owner in (("plate", "Plate"), ("paired", "Estimated"))
+    ),
+)
+PAIRED_WHITNEY = Section(
+    "After 1.25 Hz, seconds 5 to 45 of the compared stretch",
+    "Whitney 2011",
+    tuple(
+        measure
+        for trio in zip(
+            _whitney("plate_cop", "Plate COP ", *_MILLIMETRES),
+            _whitney("paired_cop", "Estimated COP ", *_MILLIMETRES),
+            _whitney("paired_acc", "Sacrum acceleration ", ("m_s3", "m/s³"), ("m_s2", "m/s²")),
+            strict=True,
+        )
+        for measure in trio
+    ),
+)
+COMPARISON_SECTIONS = (AGREEMENT, PAIRED_COP, PAIRED_WHITNEY)
+MEASURES = {measure.name: measure for section in (*SECTIONS, *COMPARISON_SECTIONS) for measure in section.measures}

@@ -1,0 +1,35 @@
+"""Force plate files."""
+
+from os import PathLike
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.files.plates.tables import read_plate_table
+from stancekit.files.timing import require_rate
+from stancekit.files.units import require_unit
+from stancekit.plate.recording import PlateRecording
+
+MAX_SURFACE_Z_M = 0.5
+
+
+def read_plate(
+    path: str | PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    cop_unit: str | None = None,
+    plate_number: int | None = None,
+    surface_z_m: float | None = None,
+) -> PlateRecording:
+    """Read the centre of pressure from a table or a C3D file, or work it out from forces and moments.
+
+    `rate_hz` times a table without usable times, and `cop_unit` applies if it states none. `plate_number`
+    picks one of several plates, from 1. `surface_z_m` is the z coordinate of the standing surface in the
+    plate's own axes, for moments that are not taken about a point on it.
+    """
+    path = Path(path)
+    require_rate(rate_hz)
+    if cop_unit is not None:
+        require_unit("length", cop_unit, "--cop-unit")
+    if surface_z_m is not None and not abs(surface_z_m) <= MAX_SURFACE_Z_M:
+        raise InputError(f"--surface-z is {surface_z_m:g}. Give metres, such as -0.04.")
+    return read_plate_table(path, rate_hz, cop_unit, plate_number, surface_z_m)

@@ -1,0 +1,1 @@
+"""Force plates: centre-of-pressure measures, and their comparison with the inertial sensors."""
