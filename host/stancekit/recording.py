@@ -1,7 +1,7 @@
 """One sensor's samples, as every reader delivers them."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from stancekit.findings import Finding
 
 GRAVITY_M_S2 = 9.80665
 MIN_GAP_STEPS = 1.6
+
+ClockKind: TypeAlias = Literal["shared", "unstated", "synced", "wall", "own"]
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Clock:
     Recordings with the same `name` are on one clock for certain. `wrap_s` is a period after which it restarts.
     """
 
-    kind: Literal["shared", "unstated", "synced", "wall", "own"] = "shared"
+    kind: ClockKind = "shared"
     name: str = ""
     wrap_s: float | None = None
 

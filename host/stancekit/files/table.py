@@ -6,7 +6,7 @@ import re
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -63,8 +63,8 @@ class Table:
         return _split(line, self.delimiter)
 
     def sample(self, column: int) -> list[str]:
-        """Up to about fifty filled cells from along a column."""
-        rows = map(self.cells, self.body[:: max(len(self.body) // 50, 1)])
+        """A few filled cells from along a column."""
+        rows = map(self.cells, self._some_lines)
         return [row[column] for row in rows if column < len(row) and row[column].lower() not in _MISSING]
 
     def without_rows(self, count: int) -> "Table":
@@ -81,7 +81,7 @@ class Table:
         return numbers
 
     def _decimal_mark(self, columns: Sequence[int]) -> str:
-        lines = self.body[:: max(len(self.body) // 50, 1)]
+        lines = self._some_lines
         if self.delimiter == "," and not any('"' in line for line in lines):
             return "."
         cells = [row[column] for row in map(self.cells, lines) for column in columns if column < len(row)]
@@ -117,6 +117,11 @@ class Table:
         if len(values) != len(body) or np.isinf(values).any():
             return None
         return Numbers(values, np.arange(len(body)) + self.first_line)
+
+    @cached_property
+    def _some_lines(self) -> list[str]:
+        lines = self.body if all(self.body) else list(filter(None, self.body))
+        return lines[:: max(len(lines) // 25, 1) | 1]  # an odd step, in case two kinds of row take turns
 
     @property
     def _width(self) -> int:

@@ -43,8 +43,9 @@ _STATED_RATE = re.compile(
 class Timing:
     """How a table's rows are timed.
 
-    `column` holds times in `unit` (empty if unstated), or counts samples if `is_counter`. `rate_hz` is what
-    the file states. A maker's export is `forgiving`: its few rows that are out of order are left out.
+    `column` holds times in `unit` (empty if unstated) or in steps of `tick_s`, or counts samples if
+    `is_counter`. `rate_hz` is what the file states. A maker's export is `forgiving`: its few rows that are out
+    of order are left out, and it is trusted to have a row for every sample.
     """
 
     column: int | None = None
@@ -52,6 +53,7 @@ class Timing:
     is_counter: bool = False
     rate_hz: float | None = None
     forgiving: bool = False
+    tick_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,17 +107,22 @@ def find_timing(table: Table) -> Timing:
     return Timing(counter, is_counter=True, rate_hz=rate_hz)
 
 
-def timed_rows(table: Table, timing: Timing, columns: Sequence[int], rate_hz: float | None) -> TimedRows:
-    """Parse `columns` with their times. The user's `rate_hz` overrules times that disagree with it."""
+def timed_rows(
+    table: Table, timing: Timing, columns: Sequence[int], rate_hz: float | None, *, filled: bool = False
+) -> TimedRows:
+    """Parse `columns` with their times. The user's `rate_hz` overrules times that disagree with it.
+
+    With `filled`, rows in which all of the columns are empty belong to another signal, and are left out.
+    """
     column = timing.column
     cells = [] if column is None else table.sample(column)
     if column is None or not cells:
-        if (rate_hz := rate_hz or timing.rate_hz) is None and any(table.body):
-            raise InputError(f"{table.place}: there is no time_s column, or it is empty. Add one, or give --rate.")
-        numbers = _numbers(table, columns, None)
-        return _counted(table, numbers.values, rate_hz or math.nan, numbers.findings)
+        return _untimed(table, timing, columns, rate_hz)
     is_text = clock_seconds(cells[len(cells) // 2]) is not None
     numbers = _numbers(table, [column, *columns], column if is_text else None, first_limit=MAX_TIME)
+    if filled:
+        present = ~np.isnan(numbers.values[:, 1:]).all(axis=1)
+        numbers = replace(numbers, values=numbers.values[present], lines=numbers.lines[present])
     keep, findings = _usable_rows(table, numbers, rate_hz)
     rows, lines = (numbers.values, numbers.lines) if keep.all() else (numbers.values[keep], numbers.lines[keep])
     if len(rows) > 2 and rows[0, 0] > rows[1, 0] and (np.diff(rows[:, 0]) < 0).all():
@@ -123,7 +130,7 @@ def timed_rows(table: Table, timing: Timing, columns: Sequence[int], rate_hz: fl
     _require_two(table, len(rows))
 
     ticks, modulus = _unwrapped(rows[:, 0], is_text)
-    tick_s = 1.0 if is_text else _tick_s(table, timing, ticks, rate_hz, findings)
+    tick_s = 1.0 if is_text else timing.tick_s or _tick_s(table, timing, ticks, rate_hz, findings)
     time_s, values = ticks * tick_s, rows[:, 1:]
     rises = np.diff(time_s) > 0
     if timing.forgiving and 0 < (~rises).mean() <= MAX_DISORDER_SHARE:
@@ -170,6 +177,16 @@ def _numbers(table: Table, columns: Sequence[int], clock: int | None, first_limi
 def _require_two(table: Table, count: int) -> None:
     if count < 2:
         raise InputError(f"{table.path}: there is only {count} row of samples below the header.")
+
+
+def _untimed(table: Table, timing: Timing, columns: Sequence[int], rate_hz: float | None) -> TimedRows:
+    numbers = _numbers(table, columns, None)
+    if (used_hz := rate_hz or timing.rate_hz) is None:
+        raise InputError(f"{table.place}: there is no time_s column, or it is empty. Add one, or give --rate.")
+    rows = _counted(table, numbers.values, used_hz, numbers.findings)
+    if timing.rate_hz and not math.isclose(used_hz, timing.rate_hz, rel_tol=RATE_TOLERANCE):
+        return replace(rows, findings=(*rows.findings, rate_overruled(table.path.name, timing.rate_hz, used_hz)))
+    return replace(rows, findings=numbers.findings) if timing.forgiving and timing.rate_hz else rows
 
 
 def _counted(table: Table, values: Array, rate_hz: float, findings: Sequence[Finding]) -> TimedRows:

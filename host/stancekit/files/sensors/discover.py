@@ -1,0 +1,164 @@
+"""Finding the sensors in a file, a folder, a zip archive or a workbook, by what it holds."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path, PurePosixPath
+
+from stancekit.errors import InputError
+from stancekit.files.sensors import (
+    apdm_csv,
+    bids,
+    delsys,
+    mbientlab,
+    movella_dot,
+    ordinary,
+    phyphox,
+    physilog,
+    sensor_logger,
+    shimmer,
+    ximu3,
+    xsens,
+)
+from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
+from stancekit.files.sheets import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
+from stancekit.files.table import no_header
+from stancekit.files.text import MAX_FILE_BYTES, read_start
+
+MAX_TABLES = 100
+READERS: tuple[Reader, ...] = (
+    physilog.read,
+    apdm_csv.read,
+    xsens.read,
+    movella_dot.read,
+    shimmer.read,
+    ximu3.read,
+    delsys.read,
+    mbientlab.read,
+    phyphox.read,
+    sensor_logger.read,
+    ordinary.read,
+)
+_ACC_WORD = re.compile(r"(?:total ?)?acc(?:el(?:eration|erometer)?)?")
+_GYRO_WORD = re.compile(r"gyr(?:o(?:scope)?)?")
+_RATE_IN_NAME = re.compile(r"[\d.]+ ?hz")
+
+
+def find_sensors(path: Path, expects: Quantity = "acc") -> list[Sensor]:
+    """Every sensor at `path` that has the expected quantity: one at least, or `InputError`."""
+    if (own := _self_contained(path)) is not None:
+        sensors = own
+    elif os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
+        sensors = _in_folder(path, expects)
+    elif is_archive(path):
+        sensors = _in_bundle(path, open_archive(path), expects)
+    else:
+        sensors = _in_sheet(read_sheet(path), Context(path.name, cache(partial(open_folder, path.parent)), expects))
+    if not (sensors := [sensor for sensor in sensors if expects in sensor.quantities]):
+        if expects == "gyr":
+            raise InputError(f"{path}: there is no gyroscope in this file.")
+        raise InputError(
+            f"{path}: there is only a gyroscope here, and no column acc_x, acc_y, acc_z. Give the accelerometer's "
+            "file, and this one with --sacrum-gyro or --tibia-gyro if their names do not match."
+        )
+    return [sensor for sensor in sensors if not sensor.spare] or sensors
+
+
+def gyro_beside(sensor: Sensor) -> Sensor | None:
+    """The gyroscope whose file is named like the accelerometer's, as Gyroscope.csv is like Accelerometer.csv."""
+    context = sensor.context
+    own = "" if context is None else PurePosixPath(context.name).name.lower()
+    if context is None or not _ACC_WORD.search(own):
+        return None
+    found = []
+    for wanted in dict.fromkeys([own, own.replace("uncalibrated", "")]):
+        keys = _name_keys(wanted, _ACC_WORD)
+        if found := [name for short, name in context.beside().items() if keys & _name_keys(short, _GYRO_WORD)]:
+            break
+    if len(found) > 1:
+        raise InputError(
+            f"{sensor.path}: its gyroscope may be {' or '.join(found[:5])}. Pick it with --sacrum-gyro or --tibia-gyro."
+        )
+    if not found:
+        return None
+    sensors = _in_sheet(context.bundle()[found[0]](), Context(found[0], context.bundle, "gyr"))
+    return matching_gyro([each for each in sensors if "gyr" in each.quantities], sensor)
+
+
+def matching_gyro(gyros: Sequence[Sensor], sensor: Sensor) -> Sensor | None:
+    return gyros[0] if len(gyros) == 1 else next((each for each in gyros if each.label == sensor.label), None)
+
+
+def _name_keys(name: str, word: re.Pattern[str]) -> set[tuple[str, str]]:
+    name = _RATE_IN_NAME.sub("", name)
+    return {(name[: match.start()], name[match.end() :]) for match in word.finditer(name)}
+
+
+def _self_contained(path: Path) -> list[Sensor] | None:
+    """The formats that are not one table with a header."""
+    start = read_start(path)
+    if start.startswith(b"\x89HDF"):
+        from stancekit.files.sensors import apdm_h5  # h5py is slow to import
+
+        return apdm_h5.read(path)
+    if start.startswith(b"SKRLOG") or path.suffix.lower() == ".skr":
+        from stancekit.files.sensors import node
+
+        return node.read(path)
+    motion = bids.motion_file(path)
+    return None if motion is None else bids.read(motion)
+
+
+def _in_sheet(sheet: Sheet, context: Context) -> list[Sensor]:
+    for read in READERS:
+        if sensors := read(sheet, context):
+            return [replace(sensor, context=context) for sensor in sensors]
+    raise no_header(sheet, ordinary.HEADER)
+
+
+def _in_folder(folder: Path, expects: Quantity) -> list[Sensor]:
+    patterns = ("*.skr", "*.h5", "*_motion.tsv", "motion/*_motion.tsv", "sub-*/**/*_motion.tsv")
+    if paths := sorted({path for pattern in patterns for path in folder.glob(pattern)}):
+        _require_few(folder, paths)
+        return _gathered(folder, {path.name: partial(_self_contained, path) for path in paths})
+    bundle = open_folder(folder)
+    if not bundle:
+        raise InputError(f"{folder}: this is a folder with no recording in it.")
+    _require_few(folder, [folder / name for name in bundle])
+    return _in_bundle(folder, bundle, expects)
+
+
+def _require_few(folder: Path, paths: Iterable[Path]) -> None:
+    if sum(path.stat().st_size for path in paths if path.is_file()) > MAX_FILE_BYTES:
+        raise InputError(f"{folder}: its files are over the limit of {MAX_FILE_BYTES // 10**6} MB. Name the trial's.")
+
+
+def _in_bundle(path: Path, bundle: Bundle, expects: Quantity) -> list[Sensor]:
+    def read(name: str) -> list[Sensor]:
+        return _in_sheet(bundle[name](), Context(name, lambda: bundle, expects))
+
+    return _gathered(path, {name: partial(read, name) for name in bundle})
+
+
+def _gathered(path: Path, parts: dict[str, Callable[[], list[Sensor] | None]]) -> list[Sensor]:
+    """The sensors of all parts, labelled by their part's name where they have no label."""
+    if len(parts) > MAX_TABLES:
+        raise InputError(f"{path}: it holds {len(parts)} tables, over the limit of {MAX_TABLES}. Name the trial's.")
+    sensors, errors = list[Sensor](), {}
+    for name, read in parts.items():
+        try:
+            found = read() or []
+        except InputError as error:  # notes, other sensors and metadata lie among the recordings
+            errors[name] = error
+            continue
+        label = str(PurePosixPath(name).with_suffix("")) if "." in name.strip(".") else name
+        sensors += [each if each.label or len(parts) == 1 else replace(each, label=label) for each in found]
+    if not any("acc" in sensor.quantities for sensor in sensors) and errors:
+        raise next(
+            (error for name, error in errors.items() if _ACC_WORD.search(name.lower())), next(iter(errors.values()))
+        )
+    if not sensors:
+        raise InputError(f"{path}: there is no table in it.")
+    return sensors

@@ -1,0 +1,73 @@
+"""What every reader of inertial sensors is given, and what it delivers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Literal, TypeAlias
+
+from stancekit.arrays import Array
+from stancekit.files.sheets import Bundle, Sheet
+from stancekit.findings import Finding
+from stancekit.recording import Clock
+
+Quantity: TypeAlias = Literal["acc", "gyr"]
+
+UNIX_TIME_S = 3e8  # later times are dates; no sensor has been switched on for ten years
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """Rows of x, y and z at rising times. `to_si` is the size of their unit, or None if none is stated."""
+
+    time_s: Array
+    values: Array
+    to_si: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """All that a file holds for one sensor."""
+
+    acc: Stream | None
+    gyr: Stream | None
+    clock: Clock
+    findings: tuple[Finding, ...] = ()
+    forward: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """Where a sheet was found. `expects` settles columns that are named only x, y and z."""
+
+    name: str
+    bundle: Callable[[], Bundle]
+    expects: Quantity = "acc"
+
+    def beside(self) -> dict[str, str]:
+        """The bundle's names at or below this sheet's folder, by their lower-case name within it."""
+        folder = self.name.removesuffix(PurePosixPath(self.name).name)
+        return {name.removeprefix(folder).lower(): name for name in self.bundle() if name.startswith(folder)}
+
+    def sheet_beside(self, name: str) -> Sheet | None:
+        found = self.beside().get(name.lower())
+        return None if found is None else self.bundle()[found]()
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """A sensor that a file holds. `load` takes the user's `--rate`, and only then are its rows parsed.
+
+    `label` is empty if the file gives none. A `spare` one is passed over when it is not the only one.
+    """
+
+    path: Path
+    file_format: str
+    label: str
+    quantities: frozenset[Quantity]
+    load: Callable[[float | None], Samples]
+    spare: bool = False
+    context: Context | None = None
+
+
+Reader: TypeAlias = Callable[[Sheet, Context], list[Sensor] | None]
+"""Gives None for a sheet that is not in its layout, and raises `InputError` for one that is but cannot serve."""

@@ -1,0 +1,63 @@
+"""phyphox CSV: one file a sensor, in experiment time, which meta/time.csv ties to the date and time."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stancekit.errors import InputError
+from stancekit.files.sensors.interface import Context, Samples, Sensor, Stream
+from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, table_sensor, triple_of
+from stancekit.files.sheets import Sheet
+from stancekit.files.table import find_table
+from stancekit.files.timing import Timing
+from stancekit.files.units import to_si
+from stancekit.recording import Clock
+
+_TIME = r"time \(s\)"
+_MARK = re.compile(r"(?<![\w ])\s*((linear )?acceleration x|gyroscope x|x) \((m/s\^2|rad/s)\)")
+
+
+def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
+    if "time (s)" not in sheet.head or not _MARK.search(sheet.head):
+        return None
+    table = find_table(sheet, lambda name: bool(re.fullmatch(_TIME, name.lower())))
+    if table is None:
+        return None
+    acc, gyr, bare = (triple_of(table, pattern) for pattern in ("acceleration #", "gyroscope #", "#"))
+    is_derived = re.search("linear|gravity", sheet.path.name, re.IGNORECASE) or triple_of(
+        table, "linear acceleration #"
+    )
+    if is_derived and not acc:
+        raise InputError(f'{sheet.path}: this phyphox export is not "Acceleration with g". {NO_GRAVITY}')
+    if bare and not (acc or gyr):
+        acc, gyr = (bare if to_si(quantity, bare.units[0]) else None for quantity in ("acc", "gyr"))
+    if not (acc or gyr) or len(list(filter(None, table.names))) > 5 * (bool(acc) + bool(gyr)):
+        return None  # an ordinary table that only looks alike
+    timing, adjust = Timing(column_of(table, _TIME), "s", forgiving=True), partial(_on_system_time, context)
+    return [table_sensor(table, "phyphox CSV", timing, acc=acc, gyr=gyr, clock=Clock("own"), adjust=adjust)]
+
+
+def _on_system_time(context: Context, samples: Samples) -> Samples:
+    """Experiment time stands still during a pause, so each START has an offset of its own."""
+    sheet = context.sheet_beside("meta/time.csv") or context.sheet_beside("Metadata Time")
+    table = sheet and find_table(sheet, lambda name: name.lower() in ("event", "experiment time", "system time"))
+    if not table:
+        return samples
+    found = [column_of(table, name) for name in ("experiment time", "system time")]
+    starts = replace(table, body=[line for line in table.body if "start" in line.lower()])
+    if None in found or not starts.body:
+        return samples
+    experiment_s, system_s = starts.numbers([column or 0 for column in found]).values.T
+    offsets_s = np.maximum.accumulate(system_s - experiment_s)
+    if not (np.abs(offsets_s) < 1e11).all() or (np.diff(experiment_s) < 0).any():
+        return samples
+
+    def moved(stream: Stream | None) -> Stream | None:
+        if stream is None:
+            return None
+        run = np.maximum(np.searchsorted(experiment_s, stream.time_s, side="right") - 1, 0)
+        return replace(stream, time_s=stream.time_s + offsets_s[run])
+
+    return replace(samples, acc=moved(samples.acc), gyr=moved(samples.gyr), clock=replace(samples.clock, kind="wall"))

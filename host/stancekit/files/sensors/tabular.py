@@ -1,0 +1,118 @@
+"""A sensor whose signals are columns of a table, which is all that most makers' readers have to say."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from stancekit.errors import InputError
+from stancekit.files.sensors.interface import UNIX_TIME_S, Quantity, Samples, Sensor, Stream
+from stancekit.files.table import Table
+from stancekit.files.timing import TimedRows, Timing, timed_rows
+from stancekit.files.units import require_unit
+from stancekit.findings import Finding
+from stancekit.recording import Clock
+
+NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
+_SPARSE_ROWS = 24
+
+
+@dataclass(frozen=True)
+class Triple:
+    """The x, y and z columns of one quantity, and each one's unit (empty if unstated)."""
+
+    columns: Sequence[int]
+    units: Sequence[str]
+
+
+def column_of(table: Table, pattern: str) -> int | None:
+    """The first column whose whole name matches, in any letter case."""
+    return next((at for at, name in enumerate(table.names) if re.fullmatch(pattern, name, re.IGNORECASE)), None)
+
+
+def triple_of(table: Table, pattern: str, unit: str = "") -> Triple | None:
+    """The columns that match `pattern` with x, y and z in place of its `#`.
+
+    A unit in brackets after the name goes before one in the units row, and that before the layout's `unit`.
+    """
+    found = [column_of(table, pattern.replace("#", axis) + r"\s*([(\[].*)?") for axis in "xyz"]
+    columns = [column for column in found if column is not None]
+    if len(columns) < 3:
+        return None
+    own = (re.search(r"[(\[].*", table.names[column]) for column in columns)
+    return Triple(
+        columns, [match[0] if match else table.units[at] or unit for at, match in zip(columns, own, strict=True)]
+    )
+
+
+def title_value(table: Table, key: str) -> str:
+    """What follows `key:` in a title line."""
+    for line in table.title:
+        if match := re.search(rf"{key}\s*:(.*)", " ".join(table.cells(line)), re.IGNORECASE):
+            return match[1].strip(' ,;"')
+    return ""
+
+
+def table_sensor(
+    table: Table,
+    file_format: str,
+    timing: Timing,
+    *,
+    acc: Triple | None,
+    gyr: Triple | None,
+    clock: Clock,
+    label: str = "",
+    adjust: Callable[[Samples], Samples] = lambda samples: samples,
+) -> Sensor:
+    """`adjust` applies what a layout needs beyond its columns, once they are read."""
+    given: dict[Quantity, Triple | None] = {"acc": acc, "gyr": gyr}
+    triples = {quantity: triple for quantity, triple in given.items() if triple}
+    if not triples:
+        raise InputError(
+            f"{table.place}: this {file_format} file has no accelerometer columns. Found "
+            f"{', '.join(filter(None, table.names))[:200]}. {NO_GRAVITY}"
+        )
+
+    def load(rate_hz: float | None) -> Samples:
+        return adjust(_load(table, timing, triples, replace(clock, name=str(table.path)), rate_hz))
+
+    return Sensor(table.path, file_format, label, frozenset(triples), load)
+
+
+def _load(
+    table: Table, timing: Timing, triples: Mapping[Quantity, Triple], clock: Clock, rate_hz: float | None
+) -> Samples:
+    is_sparse = len(triples) == 2 and timing.column is not None and _is_sparse(table, list(triples.values()))
+    streams, findings = {}, list[Finding]()
+    for group in [[quantity] for quantity in triples] if is_sparse else [list(triples)]:
+        columns = [column for quantity in group for column in triples[quantity].columns]
+        rows = timed_rows(table, timing, columns, None if is_sparse and group == ["gyr"] else rate_hz, filled=is_sparse)
+        findings += rows.findings
+        for place, quantity in enumerate(group):
+            streams[quantity] = to_stream(table, quantity, triples[quantity], rows, 3 * place)
+    if rows.is_counted or (clock.kind == "wall" and rows.time_s[0] < UNIX_TIME_S and not rows.wrap_s):
+        clock = replace(clock, kind="own")
+    clock = replace(clock, wrap_s=rows.wrap_s or clock.wrap_s)
+    return Samples(streams.get("acc"), streams.get("gyr"), clock, tuple(findings))
+
+
+def to_stream(table: Table, quantity: Quantity, triple: Triple, rows: TimedRows, first: int = 0) -> Stream:
+    """Three of the parsed columns, from `first` on, in one unit."""
+    values = rows.values[:, first : first + 3]
+    factors = [
+        require_unit(quantity, unit, f"{table.place}, column {table.names[column]}") if unit.strip("()[] ") else None
+        for column, unit in zip(triple.columns, triple.units, strict=True)
+    ]
+    common = next(filter(None, factors), None)
+    if common and set(factors) - {common, None}:
+        values = values * [(factor or common) / common for factor in factors]
+    return Stream(rows.time_s, values, common)
+
+
+def _is_sparse(table: Table, triples: Sequence[Triple]) -> bool:
+    """Whether the two quantities come at different moments, each leaving its cells empty on the other's rows."""
+    rows = [row for row in map(table.cells, table.body[:_SPARSE_ROWS]) if any(row)]
+    first, second = (
+        [triple.columns[0] < len(row) and any(map(str.isdigit, row[triple.columns[0]])) for row in rows]
+        for triple in triples
+    )
+    return any(first) and any(second) and sum(map(bool.__xor__, first, second)) > len(rows) / 8 + 1
