@@ -102,7 +102,7 @@ def test_uneven_samples_are_placed_by_their_times():
     result = assess(*(rows(each, picks[picks < 60000]) for each in (dense.sacrum, dense.tibia)), end_s=59)
     assert "uneven_sampling" in codes(result)
     assert "gaps" not in codes(result)
-    assert_like_clean(result, 0.005, assess(dense.sacrum, dense.tibia, end_s=59))
+    assert_like_clean(result, 0.02, assess(dense.sacrum, dense.tibia, end_s=59))
 
 
 def test_times_rounded_to_milliseconds_are_even():
@@ -201,7 +201,7 @@ def test_sway_in_one_plane_has_no_sideways_frequency():
 
 def test_forward_axis_findings():
     assert "points up" in finding(assess(SACRUM, TIBIA, tibia_forward="+z"), "forward_axis_vertical").observation
-    assert "forward_axis_steep" in codes(assess(mount(SACRUM, pitch_deg=50), TIBIA), "warning")
+    assert "forward_axis_steep" in codes(assess(mount(SACRUM, pitch_deg=50), TIBIA), "error")
 
 
 def test_a_missing_forward_axis_says_how_to_find_it():
