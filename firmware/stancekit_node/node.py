@@ -1,0 +1,186 @@
+"""The node between trials: it waits for the button or its peer, shows the last result, and goes to sleep."""
+
+import json
+from binascii import hexlify
+
+from stancekit_core import problems
+from stancekit_core.frames import Channel
+from stancekit_core.sway import trial_samples
+from stancekit_core.viper import TYPE_CHECKING
+from stancekit_node import VERSION, battery, indicator, messages
+from stancekit_node.button import HOLD, PRESS
+from stancekit_node.link import MESSAGE, SILENCE_MS, Link
+from stancekit_node.pairing import load_pairing, pair
+from stancekit_node.settings import PROTOCOLS, SACRUM
+from stancekit_node.trial import Trial
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from stancekit_node.parts import Parts
+    from stancekit_node.settings import Settings
+
+_RESULT_MS = 60_000
+_NOTICE_MS = 15_000
+_BATTERY_MS = 10_000
+_LEAST_COUNTDOWN_US = 1_500_000  # for the IMU to settle and its clock to be fitted
+
+
+def report(event: str, fields: "dict[str, Any]") -> None:
+    """One JSON line on the USB console. Never during a trial: a port that nobody reads blocks each write."""
+    print(json.dumps({event: fields}))
+
+
+class Node:
+    def __init__(self, parts: "Parts", settings: "Settings") -> None:
+        self._parts, self._settings = parts, settings
+        self._leads = settings.role == SACRUM
+        self._imu_problem = parts.imu.check()
+        self._battery_mv = parts.battery_mv()
+        self._link = self._connect()
+        self._step = 0  # through the protocol's conditions
+        self._notice = indicator.OFF
+        self._active_ms = self._notice_until_ms = self._battery_due_ms = parts.uptime.now_ms()
+
+    def run(self) -> None:
+        parts, settings = self._parts, self._settings
+        status = {"firmware": VERSION, "role": settings.role, "problem": self._own_problem()}
+        report("boot", dict(status, battery_mv=self._battery_mv, settings_complaints=settings.complaints))
+        if settings.complaints:
+            self._announce(indicator.invalid(problems.SETTINGS), _NOTICE_MS)
+        while True:
+            now_ms = parts.tick(self._link)
+            if now_ms >= self._battery_due_ms:
+                self._battery_due_ms, self._battery_mv = now_ms + _BATTERY_MS, parts.battery_mv()
+            if now_ms - self._active_ms > self._idle_limit_ms():
+                parts.indicator.show(indicator.OFF)
+                parts.indicator.update(now_ms)
+                parts.sleep_until_pressed()
+            parts.indicator.show(self._notice if now_ms < self._notice_until_ms else self._state_pattern())
+            event = parts.button.take()
+            if event == HOLD:
+                self._pair()
+            elif event == PRESS:
+                self.request_trial()
+            while self._link and self._link.inbox:
+                kind, payload = self._link.inbox.pop(0)
+                if kind == MESSAGE:
+                    self._obey(json.loads(payload))
+
+    def request_trial(self) -> None:
+        """What a press does, on either node."""
+        self._active_ms = self._parts.uptime.now_ms()
+        if self._leads:
+            self._take_part(None)
+            return
+        problem = self._obstacle()
+        if problem:
+            self._refuse(None, problem)
+        elif self._link:
+            messages.send(self._link, messages.REQUEST, None, {}, SILENCE_MS)
+
+    def _obey(self, message: "dict[str, Any]") -> None:
+        if message["type"] == messages.REQUEST and self._leads:
+            self.request_trial()
+        elif message["type"] == messages.START and not self._leads:
+            self._take_part(message)
+        elif message["type"] == messages.STOP and not message["trial"]:  # the peer refused a press
+            self._show_verdict({"problem": message["problem"], "node": message["node"]})
+
+    def _take_part(self, plan: "dict[str, Any] | None") -> None:
+        """Follow the sacrum node's plan or, with none, make one and lead."""
+        problem, link = self._obstacle(), self._link
+        if problem or not link:
+            self._refuse(plan and plan["trial"], problem or problems.NOT_PAIRED)
+            return
+        if plan and link.clock.local_us(plan["start_us"]) - self._parts.uptime.now_us() < _LEAST_COUNTDOWN_US:
+            self._refuse(plan["trial"], problems.LINK_LOST)
+            return
+        agreed = plan or self._make_plan()
+        try:
+            trial = Trial(self._parts, self._settings, link, agreed)
+        except problems.Problem as refusal:
+            self._refuse(plan and plan["trial"], str(refusal))
+            return
+        if not plan:
+            messages.send(link, messages.START, agreed["trial"], agreed, 1000 * self._settings.countdown_s)
+        verdict = trial.run()
+        if not verdict["problem"]:  # an invalid condition is repeated
+            self._step = (self._step + 1) % len(PROTOCOLS[self._settings.protocol])
+        self._show_verdict(verdict)
+
+    def _make_plan(self) -> "dict[str, Any]":
+        settings = self._settings
+        return {
+            "trial": hexlify(self._parts.random_bytes(8)).decode(),
+            "start_us": self._parts.uptime.now_us() + 1_000_000 * settings.countdown_s,
+            "samples": trial_samples(settings.trial_s),
+            "condition": PROTOCOLS[settings.protocol][self._step],
+            "step": self._step + 1,
+        }
+
+    def _own_problem(self) -> "str | None":
+        if not (self._settings.role and self._settings.forward):
+            return problems.SETTINGS
+        if self._imu_problem:
+            return self._imu_problem
+        if self._battery_mv and self._battery_mv < battery.LOW_MV:
+            return problems.BATTERY
+        return None if self._link else problems.NOT_PAIRED
+
+    def _obstacle(self) -> "str | None":
+        if self._imu_problem:  # it may have been plugged in since, or shaken during its self-test
+            self._imu_problem = self._parts.imu.check()
+        return self._own_problem() or (None if self._link and self._link.is_up else problems.LINK_LOST)
+
+    def _refuse(self, trial: "Any", problem: str) -> None:
+        verdict = {"problem": problem, "node": self._settings.role}
+        if self._link:
+            messages.send(self._link, messages.STOP, trial, verdict, SILENCE_MS)
+        self._show_verdict(verdict)
+
+    def _show_verdict(self, verdict: "dict[str, Any]") -> None:
+        report("verdict", verdict)
+        if verdict["problem"]:
+            self._announce(indicator.invalid(verdict["problem"]), _RESULT_MS)
+        else:
+            self._announce(indicator.result(verdict["label"]), _RESULT_MS)
+
+    def _announce(self, pattern: "indicator.Pattern", duration_ms: int) -> None:
+        self._active_ms = self._parts.uptime.now_ms()
+        self._notice, self._notice_until_ms = pattern, self._active_ms + duration_ms
+
+    def _state_pattern(self) -> "indicator.Pattern":
+        problem = self._own_problem()
+        if problem:
+            return indicator.invalid(problem)
+        return indicator.READY if self._link and self._link.is_up else indicator.SEARCHING
+
+    def _idle_limit_ms(self) -> int:
+        is_empty = self._battery_mv and self._battery_mv < battery.EMPTY_MV
+        return _NOTICE_MS if is_empty else 1000 * self._settings.sleep_after_s
+
+    def _connect(self) -> "Link | None":
+        parts, pairing = self._parts, load_pairing()
+        if not (pairing and self._settings.role):
+            return None
+        parts.radio.connect(self._settings.channel, pairing.peer, pairing.radio_keys)
+        channel = Channel(pairing.frame_key, self._leads, parts.random_bytes)
+        return Link(parts.radio, parts.uptime, pairing.peer, channel)
+
+    def _pair(self) -> None:
+        """A pairing that fails leaves the earlier one in place."""
+        problem = None if self._settings.role else problems.SETTINGS
+        if not problem:
+            self._parts.indicator.show(indicator.PAIRING)
+            pairing = pair(self._parts, self._leads, self._settings.channel)
+            try:
+                if pairing:
+                    pairing.save()
+                else:
+                    problem = problems.NOT_PAIRED
+            except OSError:
+                problem = problems.STORAGE
+            self._link = self._connect()
+        report("pairing", {"problem": problem})
+        self._announce(indicator.invalid(problem) if problem else indicator.OFF, _NOTICE_MS if problem else 0)

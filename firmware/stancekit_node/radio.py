@@ -1,0 +1,59 @@
+"""ESP-NOW with one peer, as packets that may be lost. No radio fault is raised to the caller."""
+
+from stancekit_core.viper import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from stancekit_node.ports import EspNow, Wlan
+    from stancekit_node.uptime import Uptime
+
+BROADCAST = b"\xff" * 6
+_RECEIVE_BUFFER_BYTES = 4096  # a second of traffic; the default holds two packets
+_LARGEST_PACKET_BYTES = 1470  # recvinto needs room for the largest that the MicroPython build allows
+
+
+class Radio:
+    def __init__(self, wlan: "Wlan", espnow: "EspNow", uptime: "Uptime") -> None:
+        self._wlan, self._espnow, self._uptime = wlan, espnow, uptime
+        self._slots: list[Any] = [None, bytearray(_LARGEST_PACKET_BYTES), 0, 0]
+        self._channel, self._peer, self._keys = 1, BROADCAST, b""
+
+    def connect(self, channel: int, peer: bytes = BROADCAST, keys: bytes = b"") -> None:
+        """Talk to `peer` from now on, encrypted if `keys` holds the primary and the local key."""
+        self._channel, self._peer, self._keys = channel, peer, keys
+        self.restart()
+
+    def restart(self) -> None:
+        espnow = self._espnow
+        try:
+            espnow.active(False)
+            self._wlan.active(True)
+            self._wlan.config(channel=self._channel, pm=self._wlan.PM_NONE)
+            espnow.config(rxbuf=_RECEIVE_BUFFER_BYTES)
+            espnow.active(True)
+            if self._keys:
+                espnow.set_pmk(self._keys[:16])
+                espnow.add_peer(self._peer, self._keys[16:])
+            else:
+                espnow.add_peer(self._peer)
+        except (OSError, MemoryError):
+            pass  # the silence that follows brings another restart
+
+    def send(self, packet: bytes) -> None:
+        try:
+            self._espnow.send(self._peer, packet, False)
+        except OSError:
+            pass
+
+    def receive(self) -> "tuple[bytes, bytes, int] | None":
+        """The sender, the packet and when it arrived, in µs."""
+        slots = self._slots
+        try:
+            size = self._espnow.recvinto(slots, 0)
+        except OSError:
+            return None
+        except ValueError:  # the receive buffer has lost its place
+            self.restart()
+            return None
+        return (slots[0], bytes(slots[1][:size]), self._uptime.stamp_us(slots[3])) if size else None

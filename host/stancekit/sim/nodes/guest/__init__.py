@@ -1,0 +1,1 @@
+"""Runs inside a simulated node's interpreter, so it imports nothing of the host's."""

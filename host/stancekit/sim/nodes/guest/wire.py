@@ -1,0 +1,41 @@
+"""Requests from a simulated node to its board model, over standard input and output."""
+
+import struct
+import sys
+
+REQUEST = "<BiiI"  # operation, two numbers, size of the data that follows
+REPLY = "<qiBI"  # the node's µs, a result (negative: an errno), flags, size of the data that follows
+BUTTON_UP, PACKET_WAITING, CTRL_C = 1, 2, 4
+
+# The node does not wait for an answer to these.
+SET_PIN, SET_PIXEL, OPEN_BUS, SET_WATCHDOG, FEED_WATCHDOG, ALLOW_CTRL_C, PRINT = range(7)
+WLAN, RADIO_ACTIVE, SET_PRIMARY_KEY, ADD_PEER, SEND, FILE = range(7, 13)
+FIRST_ANSWERED = 13
+SLEEP, BUS_READ, BUS_WRITE, READ_ADC, RANDOM, RECEIVE, DESCRIBE, NEXT_FILE = range(13, 21)
+FLASH_READ, FLASH_PROGRAM, FLASH_ERASE, DEEP_SLEEP, EXIT = range(21, 26)
+
+
+class Wire:
+    def __init__(self) -> None:
+        self.now_us = self.flags = 0
+        self._read, self._output = sys.stdin.buffer.read, sys.stdout.buffer
+        self._reply_bytes = struct.calcsize(REPLY)
+        self._unsent = b""
+
+    def tell(self, operation: int, first: int = 0, second: int = 0, data: bytes = b"") -> None:
+        self._unsent += struct.pack(REQUEST, operation, first, second, len(data)) + data
+
+    def ask(self, operation: int, first: int = 0, second: int = 0, data: bytes = b"") -> "tuple[int, bytes]":
+        self.tell(operation, first, second, data)
+        self._output.write(self._unsent)
+        if sys.implementation.name == "cpython":
+            self._output.flush()
+        self._unsent = b""
+        reply = self._read(self._reply_bytes)
+        if not reply:  # the simulator has gone
+            sys.exit()
+        self.now_us, result, self.flags, size = struct.unpack(REPLY, reply)
+        data = self._read(size) if size else b""
+        if self.flags & CTRL_C:
+            raise KeyboardInterrupt
+        return result, data

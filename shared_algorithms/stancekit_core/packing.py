@@ -1,0 +1,76 @@
+"""Lossless packing of a block of 16-bit samples.
+
+Each axis in turn: its first value (2 bytes), a width from 0 to 16 (1 byte), then the difference of each
+later value from the one before, modulo 2¹⁶ and zigzag-coded, at that width, lowest bit first, padded to a
+whole byte. The bit buffer never holds more than 23 bits.
+"""
+
+from stancekit_core.viper import const, micropython, ptr8, ptr16, zeros
+
+BLOCK_SAMPLES = const(128)
+_AXES = const(6)
+LARGEST_PACKED_BYTES = const(_AXES * (1 + 2 * BLOCK_SAMPLES))
+
+
+@micropython.viper
+def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) -> int:
+    """Write `count` samples into `packed` from `at`, and return where they end. `codes` is scratch space."""
+    axis = 0
+    while axis < _AXES:
+        previous = block[axis]
+        packed[at] = previous & 0xFF
+        packed[at + 1] = previous >> 8
+        used_bits = 0
+        index = 1
+        while index < count:
+            value = block[index * _AXES + axis]
+            change = ((value - previous + 0x8000) & 0xFFFF) - 0x8000
+            code = (change + change) ^ (change >> 15)
+            codes[index] = code
+            used_bits |= code
+            previous = value
+            index += 1
+        width = 0
+        while used_bits >> width:
+            width += 1
+        packed[at + 2] = width
+        at += 3
+        bits = held = 0
+        index = 1
+        while index < count:
+            bits |= codes[index] << held
+            held += width
+            while held >= 8:
+                packed[at] = bits & 0xFF
+                at += 1
+                bits >>= 8
+                held -= 8
+            index += 1
+        if held:
+            packed[at] = bits
+            at += 1
+        axis += 1
+    return at
+
+
+def unpack_block(packed: bytes, count: int) -> ptr16:
+    """The inverse of `pack_block`. Raises ValueError unless `packed` is exactly `count` samples."""
+    if not 0 < count <= BLOCK_SAMPLES:
+        raise ValueError("impossible sample count")
+    block = zeros("H", _AXES * count)
+    at = 0
+    for axis in range(_AXES):
+        if at + 3 > len(packed) or packed[at + 2] > 16:
+            raise ValueError("damaged axis header")
+        value, width = packed[at] | (packed[at + 1] << 8), packed[at + 2]
+        end = at + 3 + (width * (count - 1) + 7) // 8
+        bits = int.from_bytes(packed[at + 3 : end], "little")
+        for index in range(axis, len(block), _AXES):
+            block[index] = value
+            code = bits & ((1 << width) - 1)
+            value = (value + ((code >> 1) ^ -(code & 1))) & 0xFFFF
+            bits >>= width
+        at = end
+    if at != len(packed):
+        raise ValueError("wrong length")
+    return block

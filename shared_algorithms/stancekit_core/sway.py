@@ -1,0 +1,114 @@
+"""One node's share of the screening: its AP tilt, live and final, and whether the trial is valid.
+
+Everything follows from a log's header, samples and gaps, so feeding those to `Sway` repeats a node's result.
+"""
+
+from binascii import crc32
+
+from stancekit_core import movement, problems
+from stancekit_core.coefficients import RMS_LOWPASS, TILT_LOWPASS, WORN_LOWPASS
+from stancekit_core.frame import axis_vector, dot, horizontal_weights, isqrt
+from stancekit_core.lowpass import PAD_SAMPLES, run_lowpass, settled_lowpass, zero_phase_lowpass
+from stancekit_core.track import ACC_UG_PER_COUNT, DECIMATION, TRACK_RATE_HZ, ZERO, Track, project
+from stancekit_core.viper import TYPE_CHECKING, ptr16, zeros
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from typing import Any
+
+ALGORITHM_VERSION = 1  # rises whenever the same log would give other bits
+SHORTEST_TRIAL_S, LONGEST_TRIAL_S = 10, 120
+MOST_MISSING_SAMPLES = 64  # 0.25 s
+MOTIONLESS_UM_S2 = 5000  # horizontal RMS below 1 Hz
+GRAVITY_TOLERANCE_UG = 250_000
+
+_WORN_SPAN_S = 10  # RMS is taken about the mean of each such span, so that a drifting offset is not sway
+
+
+def trial_samples(duration_s: float) -> int:
+    return int(duration_s * TRACK_RATE_HZ) * DECIMATION
+
+
+class Sway:
+    """`tilt[:known]` is AP acceleration after 0.5 Hz: causal while samples come, zero-phase after `finish`."""
+
+    def __init__(self, header: "Mapping[str, Any]") -> None:
+        self._role, self._forward = header["role"], header["forward"]
+        self._offset_ug, self._gain_ppm = header["acc_offset_ug"], header["acc_gain_ppm"]
+        self._track = Track(header["samples"])
+        self.length, self.known = self._track.length, 0
+        self.tilt = zeros("i", self.length + PAD_SAMPLES)
+        self._live_filter = settled_lowpass(TILT_LOWPASS, 0)
+        self._live_ap: list[int] = []
+
+    def add_samples(self, first: int, block: ptr16, count: int) -> None:
+        """Allocates only on the first call, which fixes the live AP axis."""
+        track = self._track
+        track.add_samples(block, count)
+        if not self._live_ap:
+            self._live_ap = horizontal_weights(self._acc_ug((ZERO,) * 3), self._forward, self._gain_ppm)[0]
+        ap = self._live_ap
+        project(track.values, self.tilt, self.known, track.known, ap[0], ap[1], ap[2])
+        self.known = run_lowpass(self._live_filter, self.tilt, self.known, track.known, 1, 1)
+
+    def add_gap(self, first: int, count: int) -> None:
+        self._track.add_gap(count)
+
+    def finish(self) -> "dict[str, Any]":
+        """The `problem`, if any, with this sensor's measures and a checksum of its final tilt."""
+        summary: dict[str, Any] = {"problem": problems.GAP, "missing_samples": self._track.missing_samples}
+        if self._track.known < self.length:
+            return summary
+        up_ug = self._mean_acc_ug(self.length)
+        ap, ml = horizontal_weights(up_ug, self._forward, self._gain_ppm)
+        span = _WORN_SPAN_S * TRACK_RATE_HZ
+        slow_ap, slow_ml = self._rms_um_s2(ap, WORN_LOWPASS, span), self._rms_um_s2(ml, WORN_LOWPASS, span)
+        summary["slow_sway_um_s2"] = isqrt(slow_ap**2 + slow_ml**2)
+        summary["rms_ap_um_s2"] = self._rms_um_s2(ap, RMS_LOWPASS, self.length)
+        self._filter(ap, TILT_LOWPASS)
+        summary["tilt_crc32"] = crc32(memoryview(self.tilt)[: self.length])
+        summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"])
+        return summary
+
+    def _problem(self, up_ug: "list[int]", slow_sway_um_s2: int) -> "str | None":
+        track, gravity_ug = self._track, isqrt(dot(up_ug, up_ug))
+        if track.missing_samples > MOST_MISSING_SAMPLES:
+            return problems.GAP
+        if abs(gravity_ug - 1_000_000) > GRAVITY_TOLERANCE_UG:
+            return problems.GRAVITY
+        acc_ug = (self._acc_ug(track.values[at : at + 3]) for at in range(0, len(track.values), 3))
+        posture_ug = self._mean_acc_ug(movement.POSTURE_S * TRACK_RATE_HZ)
+        if movement.has_moved(self._role, acc_ug, posture_ug, gravity_ug, track.turn_rate_squared()):
+            return problems.MOVEMENT
+        # A node left on a table may lie with its forward axis up, where it has no horizontal directions.
+        if slow_sway_um_s2 <= MOTIONLESS_UM_S2:
+            return problems.NOT_WORN
+        if 4 * dot(up_ug, axis_vector(self._forward)) ** 2 > 3 * gravity_ug**2:  # over 60° from level
+            return problems.FORWARD_AXIS
+        return None
+
+    def _acc_ug(self, stored: "Sequence[int]", count: int = 1) -> "list[int]":
+        """Calibrated acceleration, from the sum of `count` track values."""
+        acc_ug = []
+        for axis in range(3):
+            quarter_counts = stored[axis] + count * (self._track.first_quarter_counts(axis) - ZERO)
+            raw_ug = quarter_counts * ACC_UG_PER_COUNT // (4 * count)
+            acc_ug.append((raw_ug - self._offset_ug[axis]) * self._gain_ppm[axis] // 1_000_000)
+        return acc_ug
+
+    def _mean_acc_ug(self, count: int) -> "list[int]":
+        values = self._track.values
+        return self._acc_ug([sum(values[at] for at in range(axis, 3 * count, 3)) for axis in range(3)], count)
+
+    def _filter(self, weights: "list[int]", sections: "tuple[tuple[int, int, int], ...]") -> None:
+        project(self._track.values, self.tilt, 0, self.length, weights[0], weights[1], weights[2])
+        zero_phase_lowpass(sections, self.tilt, self.length)
+
+    def _rms_um_s2(self, weights: "list[int]", sections: "tuple[tuple[int, int, int], ...]", span: int) -> int:
+        self._filter(weights, sections)
+        squares = 0
+        for start in range(0, self.length, span):
+            part = memoryview(self.tilt)[start : min(start + span, self.length)]
+            mean = sum(part) // len(part)
+            squares += sum((value - mean) ** 2 for value in part)
+        return isqrt(squares // self.length) * ACC_UG_PER_COUNT * 980_665 // (1024 * 100_000)
