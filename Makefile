@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test sweep lint format bench clean
 
 demo: .venv/installed
 	$(BIN)/stancekit demo --out stancekit-demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto
+
+sweep: .venv/installed-dev
+	$(BIN)/pytest -n auto -m sweep
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -36,7 +36,7 @@ def remount_flash() -> None:
 
 def build_parts(board: boards.Board) -> Parts:
     Pin = machine.Pin
-    uptime = Uptime(time)
+    uptime = Uptime(time)  # type: ignore[arg-type]  # MicroPython's time module has the ticks
     sensor_power = None if board.sensor_power is None else Pin(board.sensor_power, Pin.OUT, value=1)
     pixel_power = Pin(board.pixel_power, Pin.OUT, value=1)
     button = Pin(board.button, Pin.IN, Pin.PULL_UP)

@@ -17,9 +17,7 @@ TRACK_RATE_HZ, SECTION_ONE = 32.0, 1 << 14
 
 def resampler_taps() -> NDArray[np.int64]:
     """One row per phase, from 0 to 1 inclusive, each adding up to exactly one."""
-    prototype = signal.firwin(
-        TAPS * PHASES + 1, CUTOFF_HZ, window=("kaiser", KAISER_BETA), fs=IMU_RATE_HZ * PHASES
-    )
+    prototype = signal.firwin(TAPS * PHASES + 1, CUTOFF_HZ, window=("kaiser", KAISER_BETA), fs=IMU_RATE_HZ * PHASES)
     rows = np.array([prototype[PHASES - phase :: PHASES][:TAPS] for phase in range(PHASES + 1)])
     exact = TAP_ONE * rows / rows.sum(axis=1, keepdims=True)
     taps = np.floor(exact).astype(np.int64)

@@ -30,13 +30,14 @@ class Link:
     """`breaks` counts the silences and the peer's reboots. `exchanges`, if a list, collects clock evidence."""
 
     def __init__(self, radio: "Radio", uptime: "Uptime", peer: bytes, channel: Channel) -> None:
+        self.peer = peer
         self.clock = PeerClock()
         self.beat_ms = IDLE_BEAT_MS
         self.breaks = 0
         self.exchanges: list[tuple[int, int, int, int]] | None = None
         self.inbox: list[tuple[int, bytes]] = []
         self.live: bytes | None = None
-        self._radio, self._uptime, self._peer, self._channel = radio, uptime, peer, channel
+        self._radio, self._uptime, self._channel = radio, uptime, channel
         self._outbox: list[tuple[int, bytes, int]] = []
         self._is_heard = False
         self._peer_sessions = self._sent_number = self._received_number = 0
@@ -69,7 +70,7 @@ class Link:
             received = self._radio.receive()
             if not received:
                 break
-            frame = self._channel.open(received[1]) if received[0] == self._peer else None
+            frame = self._channel.open(received[1]) if received[0] == self.peer else None
             if frame:
                 if self._channel.peer_sessions != self._peer_sessions:
                     self._forget_peer()

@@ -31,6 +31,8 @@ class Sampler:
         imu.overruns = 0
         self.clock = ImuClock(imu.start())
         self.acquisition = Acquisition(total, grid, self.clock, sinks)
+        self._is_open = False
+        self._barren_polls = self._due_ms = self._settled_ms = 0
         self._started()
 
     def poll(self, now_ms: int) -> None:

@@ -30,7 +30,7 @@ def read_json(path: str) -> "dict[str, Any]":
         with open(path, "rb") as file:
             text = file.read()
     except OSError:
-        raise ValueError("is missing")  # noqa: B904 (MicroPython cannot chain exceptions)
+        raise ValueError("is missing")
     try:
         fields = json.loads(text[3:] if text[:3] == b"\xef\xbb\xbf" else text)  # Notepad's byte order mark
     except (ValueError, RuntimeError):

@@ -36,7 +36,7 @@ class LogFile:
             os.mkdir(self._folder)  # fails rather than touch an earlier trial
             self._file = open(self._folder + "/" + LOG_NAME, "wb")  # noqa: SIM115
         except OSError:
-            raise problems.Problem(problems.STORAGE)  # noqa: B904 (MicroPython cannot chain exceptions)
+            raise problems.Problem(problems.STORAGE)
 
     def step(self, now_ms: int) -> None:
         """Do at most one flash erase's worth of work, because the IMU's FIFO outlasts one erase but not two."""

@@ -58,7 +58,7 @@ class Trial:
             self.live = StrategyTally(self._sway.tilt, self._leg)
             self._log = TrialLog(header, link)
         except MemoryError:
-            raise problems.Problem(problems.MEMORY)  # noqa: B904 (MicroPython cannot chain exceptions)
+            raise problems.Problem(problems.MEMORY)
 
     def run(self) -> "dict[str, Any]":
         """Returns the verdict: `problem` and `node`, or with no problem the counts and the `label`."""

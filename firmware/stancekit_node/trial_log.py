@@ -1,6 +1,7 @@
 """What a trial's log says besides its samples: the header, the clock evidence and the result."""
 
 import struct
+from binascii import hexlify
 
 from stancekit_core import log
 from stancekit_core.clock import RATE_HZ
@@ -39,6 +40,7 @@ def trial_header(parts: "Parts", settings: "Settings", link: "Link", plan: "dict
         "peer_origin_us": link.clock.peer_us(start_us) if leads else start_us,
         "firmware": VERSION,
         "algorithm": ALGORITHM_VERSION,
+        "peer": hexlify(link.peer).decode(),
         "board": parts.board,
         "battery_mv": parts.battery_mv(),
         "settings_complaints": settings.complaints,

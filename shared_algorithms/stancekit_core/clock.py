@@ -39,9 +39,7 @@ class LineFit:
         self._mean_y += (y - self._mean_y) // self.count
         self._sum_xx += step_x * (x - self._mean_x)
         self._sum_xy += step_x * (y - self._mean_y)
-        self.slope_q40 = ((self._sum_xy << _SLOPE_BITS) + self._prior_pull) // (
-            self._sum_xx + self._prior_weight
-        )
+        self.slope_q40 = ((self._sum_xy << _SLOPE_BITS) + self._prior_pull) // (self._sum_xx + self._prior_weight)
 
     def y_q16(self, x: int) -> int:
         return self._mean_y + ((((x << FRACTION_BITS) - self._mean_x) * self.slope_q40) >> _SLOPE_BITS)

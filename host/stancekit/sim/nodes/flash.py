@@ -60,7 +60,13 @@ class Flash:
         """An interpreter with this flash mounted."""
         blocks = len(self.content) // BLOCK_BYTES
         return NodeProcess(
-            self._runtime, self._stage, task=task, folder=self._folder, blocks=blocks, heap_bytes=heap_bytes, now_us=now_us
+            self._runtime,
+            self._stage,
+            task=task,
+            folder=self._folder,
+            blocks=blocks,
+            heap_bytes=heap_bytes,
+            now_us=now_us,
         )
 
     def store(self, files: Mapping[str, bytes]) -> None:
