@@ -1,5 +1,10 @@
 """Builds the board's parts and starts the node. MicroPython runs this file after every reset."""
 
+import gc
+
+# Collecting early and often keeps lasting objects together, which leaves room for a trial's arrays in one piece.
+gc.threshold(4096)  # type: ignore[attr-defined]
+
 import os
 import sys
 import time

@@ -41,6 +41,7 @@ _G_416_HZ_500_DPS = const(0x64)
 _BATCH_BOTH_416_HZ = const(0x66)
 _CONTINUOUS_STAMP_EVERY_8TH = const(0x86)
 _OVERRUN = const(0x48)
+_WORD_MULTIPLE = const(8)  # each length of burst needs a buffer view of its own, made in advance
 
 # ST's procedure: control register and value, self-test bits, data-ready bit, output, limits in counts.
 _XL_TEST = (_CTRL1_XL, 0x38, 0x01, 0x01, _OUT_XL, 410, 13_934)  # 52 Hz, 4 g: 50 to 1700 mg
@@ -57,7 +58,7 @@ class Imu:
         self._address = _ADDRESSES[0]
         self._status = bytearray(2)
         view = memoryview(self.words)
-        self._bursts = [view[: count * WORD_BYTES] for count in range(BURST_WORDS + 1)]
+        self._bursts = [view[: count * WORD_BYTES] for count in range(0, BURST_WORDS + 1, _WORD_MULTIPLE)]
 
     def check(self) -> "str | None":
         """Identify and self-test the part, in about a second. Returns the problem, if there is one."""
@@ -118,16 +119,16 @@ class Imu:
         return int.from_bytes(self._read(_TIMESTAMP, 4), "little") & STAMP_MASK
 
     def waiting_words(self) -> int:
-        """How full the FIFO is. Counts an overrun since the last call in `overruns`."""
+        """How many words to read. Counts an overrun since the last call in `overruns`."""
         status = self._status
         self._bus.readfrom_mem_into(self._address, _FIFO_STATUS, status)
         if status[1] & _OVERRUN:
             self.overruns += 1
-        return status[0] | ((status[1] & 3) << 8)
+        return (status[0] | ((status[1] & 3) << 8)) // _WORD_MULTIPLE * _WORD_MULTIPLE
 
     def read_words(self, count: int) -> None:
         """Move up to `BURST_WORDS` words to the start of `words`."""
-        self._bus.readfrom_mem_into(self._address, _FIFO_OUT, self._bursts[count])
+        self._bus.readfrom_mem_into(self._address, _FIFO_OUT, self._bursts[count // _WORD_MULTIPLE])
 
     def _self_test(
         self, control: int, setting: int, test_bits: int, ready: int, output: int, least: int, most: int

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from stancekit_node.link import Link
 
-REQUEST, START, READY, STOP, SUMMARY, RESULT = "request", "start", "ready", "stop", "summary", "result"
+REQUEST, START, READY, STOP, SEND_TILT, RESULT = "request", "start", "ready", "stop", "send_tilt", "result"
 CHUNK_SAMPLES = 48
 
 _CHUNK_HEAD = "<16sH"  # the trial, and the first sample's number; 32-bit values follow
@@ -29,11 +29,11 @@ def pack_chunk(trial: str, series: ptr32, first: int, end: int) -> bytes:
 
 
 def unpack_chunk(trial: str, chunk: bytes, series: ptr32) -> "tuple[int, int] | None":
-    """Copy a chunk of this trial into `series`, and return where it starts and ends."""
+    """Copy a chunk of this trial into the ring `series`, and return where it starts and ends."""
     owner, first = struct.unpack_from(_CHUNK_HEAD, chunk)
     count = (len(chunk) - _CHUNK_HEAD_BYTES) // 4
-    if owner != trial.encode() or first + count > len(series):
+    if owner != trial.encode():
         return None
     for offset, value in enumerate(struct.unpack_from(f"<{count}i", chunk, _CHUNK_HEAD_BYTES)):
-        series[first + offset] = value
+        series[(first + offset) % len(series)] = value
     return first, first + count

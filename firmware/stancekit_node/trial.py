@@ -31,6 +31,7 @@ PATIENCE_MS = 20_000
 
 _COUNTDOWN_BEAT_MS, _RECORDING_BEAT_MS = 40, 80
 _LIVE_MS = 240
+_LIVE_RING_SAMPLES = 256
 _EXCHANGE_TICK_MS = 10
 _LAST_SAMPLE_WAIT_MS = 1500
 _COMMIT_MS = 300  # before the start: from here on the log is kept, whatever happens
@@ -54,7 +55,7 @@ class Trial:
         gc.collect()
         try:
             self._sway = Sway(header)
-            self._leg = zeros("i", self._sway.length if self._leads else 0)
+            self._leg = zeros("i", _LIVE_RING_SAMPLES)
             self.live = StrategyTally(self._sway.tilt, self._leg)
             self._log = TrialLog(header, link)
         except MemoryError:
@@ -85,8 +86,8 @@ class Trial:
         sinks = self._log.file.writer, self._sway
         try:
             sampler = Sampler(parts.imu, parts.uptime, self._plan["samples"], self._grid, sinks)
-        except (OSError, problems.Problem):
-            self._stop(problems.IMU_MISSING)
+        except (OSError, MemoryError, problems.Problem) as error:
+            self._stop(problems.MEMORY if isinstance(error, MemoryError) else problems.IMU_MISSING)
             return None
         if not self._leads:
             self._send(messages.READY, {})
@@ -129,12 +130,12 @@ class Trial:
         if not self._leads:
             first = max(known - messages.CHUNK_SAMPLES, 0)  # each value travels six times
             link.send_once(LIVE, messages.pack_chunk(self._id, self._sway.tilt, first, known))
-        elif link.live and messages.SUMMARY not in self._heard:
+        elif link.live:
             span = messages.unpack_chunk(self._id, link.live, self._leg)
             link.live = None
             if span:
-                if span[0] > self._live_until:
-                    self._live_from = span[0]
+                is_unbroken = span[0] <= self._live_until
+                self._live_from = max(self._live_from, span[1] - _LIVE_RING_SAMPLES) if is_unbroken else span[0]
                 self._live_until = span[1]
         self.live.advance(self._live_from, min(known, self._live_until))
         if self._problem:
@@ -161,6 +162,9 @@ class Trial:
 
     def _judge(self, own: "dict[str, Any]") -> "dict[str, Any]":
         length = self._sway.length
+        if not self._problem:
+            self._leg = zeros("i", length)  # fits where the track was
+            self._send(messages.SEND_TILT, {})
         self._wait_until(lambda: self._tilt_until == length)
         if self._problem:
             verdict = self._failure()
@@ -174,9 +178,10 @@ class Trial:
 
     def _await_verdict(self) -> "dict[str, Any]":
         link, length = self._link, self._sway.length
-        self._send(messages.SUMMARY, self._failure() if self._problem else {})
+        if self._problem:
+            self._send(messages.RESULT, self._failure())
         for first in range(0, length, messages.CHUNK_SAMPLES):
-            if not self._wait_until(lambda: not link.is_sending):
+            if not self._wait_until(lambda: messages.SEND_TILT in self._heard and not link.is_sending):
                 break
             end = min(first + messages.CHUNK_SAMPLES, length)
             link.send(TILT, messages.pack_chunk(self._id, self._sway.tilt, first, end), PATIENCE_MS)

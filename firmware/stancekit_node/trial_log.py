@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from stancekit_node.parts import Parts
     from stancekit_node.settings import Settings
 
-_EVIDENCE_MS = 1000
+_EXCHANGES_PER_BLOCK = 8
+_SAMPLE_TIME_MS = 1000
 
 
 def trial_header(parts: "Parts", settings: "Settings", link: "Link", plan: "dict[str, Any]") -> "dict[str, Any]":
@@ -54,18 +55,18 @@ class TrialLog:
         self._link, self._clock = link, link.clock
         self._origin_us, self._peer_origin_us = header["origin_us"], header["peer_origin_us"]
         self.file.writer.add_json(log.HEADER, self._header)
-        self._evidence_due_ms = 0
+        self._sample_time_due_ms = 0
         link.exchanges = []
 
     def step(self, now_ms: int, sample_time: "tuple[int, int] | None") -> None:
         writer, exchanges = self.file.writer, self._link.exchanges
         if self._link.clock is not self._clock:  # the peer rebooted: its new clock says nothing of this trial
             exchanges = self._link.exchanges = None
-        if now_ms >= self._evidence_due_ms:
-            self._evidence_due_ms = now_ms + _EVIDENCE_MS
-            if exchanges:
-                writer.add(log.EXCHANGES, b"".join([self._pack(*exchange) for exchange in exchanges]))
-                exchanges.clear()
+        if exchanges and len(exchanges) >= _EXCHANGES_PER_BLOCK:
+            writer.add(log.EXCHANGES, b"".join([self._pack(*exchange) for exchange in exchanges]))
+            exchanges.clear()
+        if now_ms >= self._sample_time_due_ms:
+            self._sample_time_due_ms = now_ms + _SAMPLE_TIME_MS
             if sample_time and sample_time[0]:
                 sample, taken_us = sample_time
                 writer.add(log.SAMPLE_TIMES, struct.pack(log.SAMPLE_TIME_LAYOUT, sample, taken_us - self._origin_us))

@@ -33,7 +33,7 @@ SAMPLE_TIME_LAYOUT = "<Ii"  # sample, µs
 
 _PAYLOAD_AT = 5
 _SAMPLES_HEAD_BYTES = 6
-_BUFFER_BYTES = 6144  # the 0.6 s that the IMU's FIFO holds, at the worst packing, twice over
+_BUFFER_BYTES = 4800  # 1.5 s at the worst packing; the IMU's FIFO holds 0.6 s
 
 
 def largest_log_bytes(samples: int) -> int:

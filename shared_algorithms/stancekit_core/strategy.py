@@ -20,12 +20,15 @@ _STILL = const(16)  # a 64th of a count: below this a window holds only rounding
 
 
 @micropython.viper
-def scale_window(series: ptr32, scaled: ptr32, at: int) -> int:
-    """Centre and scale one window. Returns the root of its sum of squares, or 0 if it is motionless."""
+def scale_window(series: ptr32, scaled: ptr32, at: int, size: int) -> int:
+    """Centre and scale one window of a ring. Returns the root of its sum of squares, or 0 if it is motionless."""
     high = low = 0
     index = 0
     while index < WINDOW_SAMPLES:
-        value = (series[at + index] + _BIAS) & _LOW_30
+        value = (series[at] + _BIAS) & _LOW_30
+        at += 1
+        if at == size:
+            at = 0
         scaled[index] = value
         high += value >> 6
         low += value & 63
@@ -74,7 +77,10 @@ def sum_of_products(first: ptr32, second: ptr32) -> int:
 
 
 class StrategyTally:
-    """Counts 2 s windows, one starting every 0.1 s, as the two series grow. Allocates nothing to do so."""
+    """Counts 2 s windows, one starting every 0.1 s, as the two series grow. Allocates nothing to do so.
+
+    Value n of a series is at n modulo its length, so a ring of recent values will do.
+    """
 
     def __init__(self, trunk: ptr32, leg: ptr32) -> None:
         self.windows = self.in_phase = self.counter_phase = self.skipped = 0
@@ -93,8 +99,9 @@ class StrategyTally:
                 self.skipped += 1
                 self.latest_q10 = None
                 continue
-            roots = scale_window(self._trunk, self._trunk_window, start)
-            roots = (roots * scale_window(self._leg, self._leg_window, start) + 512) >> 10
+            roots = scale_window(self._trunk, self._trunk_window, start % len(self._trunk), len(self._trunk))
+            roots *= scale_window(self._leg, self._leg_window, start % len(self._leg), len(self._leg))
+            roots = (roots + 512) >> 10
             index = (sum_of_products(self._trunk_window, self._leg_window) + roots // 2) // roots if roots else 0
             self.latest_q10 = index
             self.windows += 1

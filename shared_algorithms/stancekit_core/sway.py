@@ -68,6 +68,7 @@ class Sway:
         self._filter(ap, TILT_LOWPASS)
         summary["tilt_crc32"] = crc32(memoryview(self.tilt)[: self.length])
         summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"])
+        self._track.values = zeros("H", 0)  # room for the other node's tilt
         return summary
 
     def _problem(self, up_ug: "list[int]", slow_sway_um_s2: int) -> "str | None":

@@ -32,9 +32,8 @@ class NodeProcess:
         self, runtime: Runtime, stage: Path, *, task: str, folder: Path, blocks: int, heap_bytes: int, now_us: int = 0
     ) -> None:
         heap = ["-X", f"heapsize={heap_bytes}"] if runtime.name == "micropython" else []
-        self._process = subprocess.Popen(
-            [*runtime.command, *heap, "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=stage
-        )
+        command = [*runtime.command, *heap, "-c", _START]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=stage)
         assert self._process.stdin
         assert self._process.stdout
         self._input, self._output = self._process.stdin, self._process.stdout

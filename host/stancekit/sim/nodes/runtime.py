@@ -52,7 +52,7 @@ def find_runtime() -> Runtime:
             emitter, version = probe.stdout.split()
         except (OSError, ValueError, subprocess.SubprocessError):
             continue
-        return Runtime("micropython", version, command, emitter == "viper")
+        return Runtime("micropython", version, command, has_viper=emitter == "viper")
     return CPYTHON
 
 

@@ -13,10 +13,9 @@ BLOCK_BYTES = 4096
 _TICKS_MASK = (1 << 30) - 1
 
 
-def _checked(reply: "tuple[int, bytes]") -> bytes:
+def _check(reply: "tuple[int, bytes]") -> None:
     if reply[0] < 0:
         raise OSError(-reply[0])
-    return reply[1]
 
 
 class time:
@@ -69,10 +68,10 @@ class machine:
             board.tell(wire.OPEN_BUS, sda.number << 8 | scl.number, freq)
 
         def readfrom_mem_into(self, address: int, register: int, into: bytearray) -> None:
-            into[:] = _checked(board.ask(wire.BUS_READ, address << 8 | register, len(into)))
+            _check(board.ask(wire.BUS_READ, address << 8 | register, len(into), into=into))
 
         def writeto_mem(self, address: int, register: int, values: bytes) -> None:
-            _checked(board.ask(wire.BUS_WRITE, address << 8 | register, 0, values))
+            _check(board.ask(wire.BUS_WRITE, address << 8 | register, 0, values))
 
     class ADC:
         ATTN_2_5DB = 1
@@ -113,10 +112,10 @@ class esp32:
             return [cls()] if (kind, label) == (cls.TYPE_DATA, "vfs") else []
 
         def readblocks(self, block: int, into: bytearray, offset: int = 0) -> None:
-            into[:] = board.ask(wire.FLASH_READ, block * BLOCK_BYTES + offset, len(into))[1]
+            board.ask(wire.FLASH_READ, block * BLOCK_BYTES + offset, len(into), into=into)
 
         def writeblocks(self, block: int, data: bytearray, offset: int = 0) -> int:
-            return board.ask(wire.FLASH_PROGRAM, block * BLOCK_BYTES + offset, 0, bytes(data))[0]
+            return board.ask(wire.FLASH_PROGRAM, block * BLOCK_BYTES + offset, 0, data)[0]
 
         def ioctl(self, operation: int, block: int) -> int:
             if operation == 6:

@@ -1,6 +1,7 @@
 """Does what a board does before main.py: mounts the flash and provides the port's modules."""
 
 import builtins
+import gc
 import io
 import json
 import os
@@ -29,8 +30,9 @@ def _mount_flash(stage: str, folder: str, blocks: int) -> "dict[str, Any]":
     standins.esp32.Partition.blocks = blocks
     system: Any = standins.Os()
     if not IS_MICROPYTHON:
+        sys.path[0] = stage
         os.chdir(folder)
-        system.rename = os.replace
+        system.rename = os.replace  # as on littlefs, over an existing file
         system.statvfs = lambda path: (BLOCK_BYTES, BLOCK_BYTES, blocks, blocks, blocks)
         return {"os": system, "vfs": _HostFolderVfs()}
     import vfs
@@ -83,8 +85,11 @@ def _run_firmware(modules: "dict[str, Any]") -> None:
         __import__(name)
     for name in ("time", "micropython", "machine", "esp32", "neopixel", "network", "espnow"):
         modules[name] = getattr(standins, name)
+    if not IS_MICROPYTHON:
+        setattr(gc, "threshold", lambda allocated_bytes: None)  # noqa: B010
     sys.modules.update(modules)
     setattr(builtins, "print", lambda line: board.tell(wire.PRINT, 0, 0, line.encode()))  # noqa: B010
+    gc.collect()
     __import__("main")
 
 

@@ -3,6 +3,10 @@
 import struct
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 REQUEST = "<BiiI"  # operation, two numbers, size of the data that follows
 REPLY = "<qiBI"  # the node's µs, a result (negative: an errno), flags, size of the data that follows
 BUTTON_UP, PACKET_WAITING, CTRL_C = 1, 2, 4
@@ -18,24 +22,38 @@ FLASH_READ, FLASH_PROGRAM, FLASH_ERASE, DEEP_SLEEP, EXIT = range(21, 26)
 class Wire:
     def __init__(self) -> None:
         self.now_us = self.flags = 0
-        self._read, self._output = sys.stdin.buffer.read, sys.stdout.buffer
+        self._input: Any = sys.stdin.buffer
+        self._output = sys.stdout.buffer
         self._reply_bytes = struct.calcsize(REPLY)
         self._unsent = b""
 
     def tell(self, operation: int, first: int = 0, second: int = 0, data: bytes = b"") -> None:
         self._unsent += struct.pack(REQUEST, operation, first, second, len(data)) + data
 
-    def ask(self, operation: int, first: int = 0, second: int = 0, data: bytes = b"") -> "tuple[int, bytes]":
-        self.tell(operation, first, second, data)
-        self._output.write(self._unsent)
+    def ask(
+        self,
+        operation: int,
+        first: int = 0,
+        second: int = 0,
+        data: "bytes | bytearray" = b"",
+        into: "bytearray | None" = None,
+    ) -> "tuple[int, bytes]":
+        """The result and the data of the reply. Large data is not copied, to keep off the firmware's heap."""
+        self._output.write(self._unsent + struct.pack(REQUEST, operation, first, second, len(data)))
+        if data:
+            self._output.write(data)
         if sys.implementation.name == "cpython":
             self._output.flush()
         self._unsent = b""
-        reply = self._read(self._reply_bytes)
+        reply = self._input.read(self._reply_bytes)
         if not reply:  # the simulator has gone
             sys.exit()
         self.now_us, result, self.flags, size = struct.unpack(REPLY, reply)
-        data = self._read(size) if size else b""
+        answer = b""
+        if size and into is not None:
+            self._input.readinto(into)
+        elif size:
+            answer = self._input.read(size)
         if self.flags & CTRL_C:
             raise KeyboardInterrupt
-        return result, data
+        return result, answer
