@@ -64,7 +64,8 @@ class Link:
 
     def poll(self, now_ms: int) -> None:
         if now_ms >= self._beat_due_ms:  # first, so that it does not queue behind our other frames
-            self._beat_due_ms = now_ms + self.beat_ms
+            is_settling = self._is_heard and not self.is_up
+            self._beat_due_ms = now_ms + (0 if is_settling else self.beat_ms)
             self.send_once(_BEAT, struct.pack(_BEAT_LAYOUT, self._uptime.now_us(), *self._peer_beat))
         for _ in range(_PACKETS_PER_POLL):
             received = self._radio.receive()

@@ -10,7 +10,7 @@ from stancekit_core.viper import TYPE_CHECKING
 from stancekit_node import VERSION, battery, indicator, messages
 from stancekit_node.button import HOLD, PRESS
 from stancekit_node.link import MESSAGE, SILENCE_MS, Link
-from stancekit_node.pairing import load_pairing, pair
+from stancekit_node.pairing import load_pairing
 from stancekit_node.settings import PROTOCOLS, SACRUM
 from stancekit_node.trial import Trial
 
@@ -170,6 +170,8 @@ class Node:
 
     def _pair(self) -> None:
         """A pairing that fails leaves the earlier one in place."""
+        from stancekit_node.handshake import pair  # rarely needed, and the heap is small
+
         problem = None if self._settings.role else problems.SETTINGS
         if not problem:
             self._parts.indicator.show(indicator.PAIRING)

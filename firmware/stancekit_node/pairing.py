@@ -1,23 +1,14 @@
-"""Pairing: two nodes agree on a secret over the air, and keep it in pairing.json."""
+"""pairing.json: the other node's address, and the secret that the two share."""
 
 import json
 import os
 from binascii import hexlify, unhexlify
 
-from stancekit_core.keys import BASE_POINT, KEY_BYTES, hmac_sha256, x25519
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.keys import KEY_BYTES, hmac_sha256
 from stancekit_node.settings import FORMAT_VERSION, read_json
-
-if TYPE_CHECKING:
-    from stancekit_node.parts import Parts
 
 PAIRING_PATH = "pairing.json"
 
-_OFFER = b"SKP1"  # then the side, the public key and, once the other's offer has been heard, a proof
-_KEY_AT = len(_OFFER) + 1
-_PROOF_AT = _KEY_AT + KEY_BYTES
-_WINDOW_MS = 30_000
-_LINGER_MS = 3000  # for the other node to hear our proof, and for us to hear a rival
 
 
 class Pairing:
@@ -47,33 +38,3 @@ def load_pairing() -> "Pairing | None":
     except (ValueError, KeyError, TypeError):
         return None
     return Pairing(peer, secret) if (len(peer), len(secret)) == (6, KEY_BYTES) else None
-
-
-def pair(parts: "Parts", is_sacrum: bool, channel: int) -> "Pairing | None":
-    """Find the one node of the other role that is pairing too. None if there is none, or more than one."""
-    parts.radio.connect(channel)
-    private = parts.random_bytes(KEY_BYTES)  # after the radio is on, which makes the chip's numbers random
-    offer = _OFFER + bytes([is_sacrum]) + x25519(private, BASE_POINT)
-    wanted = _OFFER + bytes([not is_sacrum])
-    pairing, their_key, is_proven = None, b"", False
-    deadline_ms = parts.tick(None) + _WINDOW_MS
-    while parts.tick(None, 120) < deadline_ms:
-        parts.radio.send(offer + (pairing.proof(is_sacrum) if pairing else b""))
-        for _ in range(16):
-            received = parts.radio.receive()
-            if not received:
-                break
-            sender, packet, _ = received
-            if packet[:_KEY_AT] != wanted or len(packet) < _PROOF_AT:
-                continue
-            if not pairing:
-                their_key = packet[_KEY_AT:_PROOF_AT]
-                secret = x25519(private, their_key)
-                if not any(secret):  # a key chosen so that anyone knows the secret
-                    return None
-                pairing = Pairing(sender, secret)
-            if (sender, packet[_KEY_AT:_PROOF_AT]) != (pairing.peer, their_key):
-                return None
-            if not is_proven and packet[_PROOF_AT:] == pairing.proof(not is_sacrum):
-                is_proven, deadline_ms = True, parts.uptime.now_ms() + _LINGER_MS
-    return pairing if is_proven else None

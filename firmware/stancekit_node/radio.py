@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from stancekit_node.uptime import Uptime
 
 BROADCAST = b"\xff" * 6
-_RECEIVE_BUFFER_BYTES = 4096  # a second of traffic; the default holds two packets
+RECEIVE_BUFFER_BYTES = 3072  # a second of traffic; the default holds two packets
 _LARGEST_PACKET_BYTES = 1470  # recvinto needs room for the largest that the MicroPython build allows
 
 
@@ -30,7 +30,7 @@ class Radio:
             espnow.active(False)
             self._wlan.active(True)
             self._wlan.config(channel=self._channel, pm=self._wlan.PM_NONE)
-            espnow.config(rxbuf=_RECEIVE_BUFFER_BYTES)
+            espnow.config(rxbuf=RECEIVE_BUFFER_BYTES)
             espnow.active(True)
             if self._keys:
                 espnow.set_pmk(self._keys[:16])

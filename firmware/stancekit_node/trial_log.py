@@ -51,7 +51,8 @@ def trial_header(parts: "Parts", settings: "Settings", link: "Link", plan: "dict
 class TrialLog:
     def __init__(self, header: "dict[str, Any]", link: "Link") -> None:
         self.file = LogFile(header["samples"])
-        self._header = dict(header, number=self.file.number)
+        self._header = header
+        header["number"] = self.file.number
         self._link, self._clock = link, link.clock
         self._origin_us, self._peer_origin_us = header["origin_us"], header["peer_origin_us"]
         self.file.writer.add_json(log.HEADER, self._header)

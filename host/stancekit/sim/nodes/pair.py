@@ -22,6 +22,7 @@ from stancekit_node.pairing import PAIRING_PATH, Pairing
 from stancekit_node.settings import SACRUM, SETTINGS_PATH, TIBIA
 
 ADDRESSES = {SACRUM: bytes.fromhex("02534b000001"), TIBIA: bytes.fromhex("02534b000002")}
+_TICKS_MS_PERIOD_US = 1000 << 30
 
 
 class NodePair:
@@ -113,4 +114,6 @@ class NodePair:
         """The simulated person takes the cue from the sacrum node's start message, as a real one would from the LED."""
         if b'"start_us"' in packet.data and packet.sender == ADDRESSES[SACRUM] and packet.keys:
             text = packet.data[HEAD_BYTES + 4 :].decode("latin-1")
-            self.trial_start_s = self.sacrum.true_s(json.JSONDecoder().raw_decode(text)[0]["start_us"])
+            start_us = json.JSONDecoder().raw_decode(text)[0]["start_us"]
+            wraps = round((self.sacrum.local_us(packet.sent_s) - start_us) / _TICKS_MS_PERIOD_US)  # before its boot
+            self.trial_start_s = self.sacrum.true_s(start_us + wraps * _TICKS_MS_PERIOD_US)

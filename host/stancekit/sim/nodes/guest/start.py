@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 IS_MICROPYTHON = sys.implementation.name == "micropython"
 _FOLDER = 0x4000
+_BULK_SIZES = {"readsize": 256, "progsize": 256, "lookahead": 256}  # to move files quickly; a board boots with 32
 
 
 class _HostFolderVfs:
@@ -25,7 +26,7 @@ class _HostFolderVfs:
         return lambda *arguments, **options: None
 
 
-def _mount_flash(stage: str, folder: str, blocks: int) -> "dict[str, Any]":
+def _mount_flash(stage: str, folder: str, blocks: int, sizes: "dict[str, int]") -> "dict[str, Any]":
     """Returns the modules that depend on how the flash is provided."""
     standins.esp32.Partition.blocks = blocks
     system: Any = standins.Os()
@@ -39,12 +40,12 @@ def _mount_flash(stage: str, folder: str, blocks: int) -> "dict[str, Any]":
 
     firmware, partition = vfs.VfsPosix(stage), standins.esp32.Partition()
     try:
-        littlefs = vfs.VfsLfs2(partition)
+        littlefs = vfs.VfsLfs2(partition, **sizes)
     except OSError:
         if board.ask(wire.FLASH_READ, 0, 64)[1] != b"\xff" * 64:
             raise
-        vfs.VfsLfs2.mkfs(partition)
-        littlefs = vfs.VfsLfs2(partition)
+        vfs.VfsLfs2.mkfs(partition, **sizes)
+        littlefs = vfs.VfsLfs2(partition, **sizes)
     vfs.umount("/")
     vfs.mount(littlefs, "/")
     vfs.mount(firmware, "/lib")
@@ -105,7 +106,7 @@ def _describe(error: Exception) -> str:
 def main() -> None:
     job = json.loads(board.ask(wire.DESCRIBE)[1])
     try:
-        modules = _mount_flash(job["stage"], job["folder"], job["blocks"])
+        modules = _mount_flash(job["stage"], job["folder"], job["blocks"], {} if job["task"] == "run" else _BULK_SIZES)
         if job["task"] == "store":
             _store_files()
         elif job["task"] == "fetch":

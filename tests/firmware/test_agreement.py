@@ -1,0 +1,69 @@
+"""The nodes' numbers against the floating-point method, and what a trial needs of the board."""
+
+import numpy as np
+import pytest
+
+import stancekit
+from stancekit.sim.body import simulate_stance
+from stancekit.sim.nodes.screen import screen
+from stancekit.sim.sensor import add_errors, mount, turn
+from stancekit_core.strategy import StrategyTally
+from tests.support import reference
+from tests.support.data import real_data
+from tests.support.nodes import node, replay, trial, worn_nodes
+from tests.support.node_figures import heap_for_128_kib, screen_seeded_trial
+
+
+@pytest.mark.parametrize(("name", "index", "rms_m_s2"), [("p1", 0.04, 0.155), ("p4", 0.59, 0.089), ("p5", 0.85, 0.084), ("p8", 0.33, 0.088)])
+def test_the_real_pairs(name, index, rms_m_s2):
+    pair = [stancekit.read_recording(real_data(f"standing/{name}_{site}.csv")) for site in ("trunk", "leg")]
+    forward = {"sacrum_forward": "+z", "tibia_forward": "+y"}
+    measures = screen(*pair, **forward, clock_error_pct=(4, -4), packet_loss=0.3).measures
+    assert measures["strategy_index"] == pytest.approx(stancekit.analyze(*pair, **forward).measures["strategy_index"], abs=0.03)
+    assert measures["strategy_index"] == pytest.approx(index, abs=0.03)
+    assert measures["acc_rms_ap_m_s2"] == pytest.approx(rms_m_s2, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", [0, 99, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 99))])
+def test_seeded_trials_from_tiny_sway_to_near_falls(seed):
+    ours, hosts = screen_seeded_trial(seed)
+    assert ours["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
+    assert ours["acc_rms_ap_m_s2"] == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.02)
+
+
+def test_any_mounting_gives_plain_scipys_answer():
+    stance = simulate_stance(duration_s=30, hip_share=0.1, seed=4)
+    trunk, leg = (reference.forward_acceleration(each.acc_m_s2, [1, 0, 0]) for each in (stance.sacrum, stance.tibia))
+    sacrum = turn(mount(stance.sacrum, pitch_deg=40), np.array([[0, 0, -1], [0, 1, 0], [1, 0, 0]]))
+    tibia = turn(mount(stance.tibia, roll_deg=170), np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]]))
+    result = screen(add_errors(sacrum), add_errors(tibia, seed=1), sacrum_forward="-z", tibia_forward="+y")
+    expected = reference.looped_strategy_index(trunk, leg, 256, padtype="even", padlen=2560)
+    assert result.measures["strategy_index"] == pytest.approx(expected, abs=0.03)
+
+
+def test_the_logs_repeat_the_nodes_results_bit_for_bit_with_gaps_and_calibration():
+    calibration = {"acc_offset_ug": [30_000, -20_000, 10_000], "acc_gain_ppm": [1_040_000, 990_000, 1_010_000]}
+    with worn_nodes(node(settings=calibration)) as pair:
+        pair.after(9, lambda: setattr(pair.tibia.imu, "abort_after_bytes", 10))
+        done = trial(pair)
+    assert len(done.logs[1].gaps) == 1
+    sways = [replay(log) for log in done.logs]
+    for sway, log in zip(sways, done.logs, strict=True):
+        assert sway.finish().items() <= log.result["own"].items()
+    tally = StrategyTally(sways[0].tilt, sways[1].tilt)
+    tally.advance(0, sways[0].length)
+    assert all(tally.counts().items() <= log.result.items() for log in done.logs)
+    hosts = stancekit.analyze(*(log.recording() for log in done.logs)).measures
+    assert done.verdicts[0]["rms_ap_um_s2"] / 1e6 == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.01)
+
+
+def test_a_minute_fits_the_heap_and_110_kb_of_flash():
+    with worn_nodes(node(60, heap_bytes=heap_for_128_kib()[0]), packet_loss=0.1) as pair:
+        done = trial(pair)
+    assert (done.problems, done.is_whole) == ([None, None], True)
+    assert max(map(len, done.files)) <= 110_000
+
+
+def test_a_trial_too_long_for_the_heap_is_refused():
+    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - 12_000)) as pair:
+        assert trial(pair).problems == ["memory"] * 2

@@ -1,0 +1,44 @@
+"""Measurements of the nodes that the tests hold to their targets and the benchmarks print."""
+
+import re
+from functools import cache
+
+import numpy as np
+
+import stancekit
+from stancekit.sim.body import simulate_stance
+from stancekit.sim.nodes.runtime import firmware_files
+from stancekit.sim.nodes.screen import screen
+from stancekit.sim.sensor import add_errors, mount
+from stancekit_node.radio import RECEIVE_BUFFER_BYTES
+from tests.support.runtimes import run_script
+from tests.support.trials import FORWARD
+
+SWAY_SCALES = np.geomspace(0.25, 10, 100)  # of quiet stance
+
+
+def screen_seeded_trial(seed):
+    """The nodes' measures and the host's, of a minute that sways more the higher the seed."""
+    random = np.random.default_rng(seed)
+    stance = simulate_stance(hip_share=random.uniform() ** 3, sway_scale=SWAY_SCALES[seed], seed=seed)
+    pair = [
+        add_errors(mount(each, pitch_deg=random.uniform(-20, 20), roll_deg=random.uniform(-20, 20)), seed=seed + offset)
+        for each, offset in ((stance.sacrum, 1000), (stance.tibia, 2000))
+    ]
+    clocks = tuple(random.uniform(-4, 4, 2))
+    ours = screen(*pair, **FORWARD, clock_error_pct=clocks, packet_loss=random.uniform(0, 0.3), seed=seed)
+    assert ours.measures["strategy_index"] is not None, ours.findings
+    return ours.measures, stancekit.analyze(*pair, **FORWARD).measures
+
+
+@cache
+def heap_for_128_kib():
+    """The simulator's heap that leaves a trial no more room than 128 KiB does on a board, and the code's size there.
+
+    The simulator is 64-bit and holds the stand-ins too, so its code takes more. Its data does as well, and
+    gets no allowance for that. The radio's buffer is on a board's heap but not on the simulator's.
+    """
+    imports = re.findall(r"^from stancekit_node.*\n", firmware_files()["main.py"].read_text(encoding="utf-8"), re.M)
+    script = "".join(imports) + "import gc\ngc.collect()\nprint(gc.mem_alloc())"
+    on_board, simulated = run_script("32-bit", script), run_script("viper", "import guest.start\n" + script)
+    return simulated + 128 * 1024 - on_board - RECEIVE_BUFFER_BYTES, on_board
