@@ -10,7 +10,6 @@ from stancekit_node.settings import FORMAT_VERSION, read_json
 PAIRING_PATH = "pairing.json"
 
 
-
 class Pairing:
     def __init__(self, peer: bytes, secret: bytes) -> None:
         self.peer, self._secret = peer, secret

@@ -1,4 +1,4 @@
-"""Two simulated people, from their sensors' files to reports."""
+"""Two simulated people, from their bodies through two simulated nodes and their logs to reports."""
 
 import tempfile
 from dataclasses import dataclass, replace
@@ -9,12 +9,15 @@ import numpy as np
 from stancekit.api import analyze
 from stancekit.arrays import Array
 from stancekit.files.imu import read_recording, recording_csv
+from stancekit.files.node_log import parse_node_log
 from stancekit.files.output import replace_files
 from stancekit.files.results import result_files
+from stancekit.findings import Finding
 from stancekit.report.page import render
 from stancekit.report.standing import covariance_picture, standing_report
 from stancekit.report.standing_summary import standing_cards
 from stancekit.sim.body import SIMULATED, HipShare, simulate_stance
+from stancekit.sim.nodes.screen import ScreenResult, screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit.standing.analysis import StandingResult
 from stancekit.standing.body import Body
@@ -53,17 +56,27 @@ PEOPLE = (
 
 
 def run_demo(folder: Path) -> dict[Person, StandingResult]:
-    """Simulate and analyse each person, and write their inputs, their results and an overview."""
-    files: dict[str, str] = {}
-    results = {}
+    """Screen and analyse each person, and write their logs, their results and an overview."""
+    files: dict[str, str | bytes] = {}
+    results, stories = {}, {}
     for person in PEOPLE:
-        inputs = _sensor_files(person)
-        results[person] = result = _analyze_files(person, inputs)
-        own = inputs | result_files(result, standing_report(result))
+        screening = _screen(person)
+        logs = {f"{site}.skr": content for site, content in screening.logs.items()}
+        tables = {
+            f"{site}.csv": recording_csv(parse_node_log(content, site).recording())
+            for site, content in screening.logs.items()
+        }
+        results[person] = result = _analyze_files(person, tables, (SIMULATED, *screening.findings))
+        stories[person] = (
+            f"{person.story} On their own, the nodes show “{screening.extras['verdict']}”, "
+            f"from a Strategy Index of {screening.measures['strategy_index']:+.2f}."
+        )
+        own = {**logs, **tables, **result_files(result, standing_report(result))}
         files |= {f"{person.folder}/{name}": content for name, content in own.items()}
     people = [
         {
             **vars(person),
+            "story": stories[person],
             "cards": standing_cards(result),
             "findings": [finding for finding in result.findings if finding != SIMULATED],
             "picture": covariance_picture(result, person.folder),
@@ -75,21 +88,22 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
     return results
 
 
-def _sensor_files(person: Person) -> dict[str, str]:
+def _screen(person: Person) -> ScreenResult:
     stance = simulate_stance(
         hip_share=person.hip_share, sway_scale=person.sway_scale, body=Body(HEIGHT_M), seed=person.seed
     )
-    return {
-        f"{site}.csv": recording_csv(add_errors(mount(ideal, pitch_deg=PITCH_DEG[site]), seed=10 * person.seed + index))
+    sacrum, tibia = (
+        add_errors(mount(ideal, pitch_deg=PITCH_DEG[site]), seed=10 * person.seed + index)
         for index, (site, ideal) in enumerate((("sacrum", stance.sacrum), ("tibia", stance.tibia)))
-    }
+    )
+    return screen(sacrum, tibia, sacrum_forward=FORWARD, tibia_forward=FORWARD, seed=person.seed)
 
 
-def _analyze_files(person: Person, inputs: dict[str, str]) -> StandingResult:
+def _analyze_files(person: Person, inputs: dict[str, str], findings: tuple[Finding, ...]) -> StandingResult:
     """Go through the reader, so that analysing the written files gives exactly the same result."""
     recordings = []
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in inputs.items():
             (path := Path(scratch, name)).write_text(content, encoding="utf-8")
-            recordings.append(replace(read_recording(path), source=f"{person.folder}/{name}", findings=(SIMULATED,)))
+            recordings.append(replace(read_recording(path), source=f"{person.folder}/{name}", findings=findings))
     return analyze(*recordings, height_m=HEIGHT_M, mass_kg=MASS_KG, sacrum_forward=FORWARD, tibia_forward=FORWARD)

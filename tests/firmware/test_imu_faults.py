@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.support.nodes import (
+    assert_gaps_are_true,
     during_trial,
     node,
     setting,
     stance_motions,
-    assert_gaps_are_true,
     trial,
     worn_nodes,
 )
@@ -99,7 +99,11 @@ def test_a_bus_slower_than_the_data_hangs_nothing():
 
 @pytest.mark.parametrize(
     ("traits", "problem"),
-    [({"part": "lsm6dso32"}, "wrong_imu"), ({"self_test_response": 0.05}, "self_test"), ({"address": 0x1E}, "imu_missing")],
+    [
+        ({"part": "lsm6dso32"}, "wrong_imu"),
+        ({"self_test_response": 0.05}, "self_test"),
+        ({"address": 0x1E}, "imu_missing"),
+    ],
 )
 def test_a_wrong_or_broken_imu_is_refused_before_the_trial(traits, problem):
     with worn_nodes(node(), node(imu=traits)) as pair:

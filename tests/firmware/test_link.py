@@ -73,7 +73,9 @@ def test_the_nodes_agree_within_a_millisecond_for_a_minute(seed):
 
 
 def test_the_error_that_remains_is_half_the_difference_between_the_two_delays():
-    with worn_nodes(probe=True, before_boot=lambda pair: setattr(pair.air, "latency_s", ((0.002, 0.0005), (0.006, 0.0005)))) as pair:
+    with worn_nodes(
+        probe=True, before_boot=lambda pair: setattr(pair.air, "latency_s", ((0.002, 0.0005), (0.006, 0.0005)))
+    ) as pair:
         done = trial(pair)
     assert np.abs(done.sync_error_s).mean() == pytest.approx(0.002, abs=0.0002)
 

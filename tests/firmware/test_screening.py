@@ -134,7 +134,9 @@ def test_a_trial_cancelled_in_its_countdown_leaves_no_log():
     assert (done.problems, done.files) == (["cancelled"] * 2, [None] * 2)
 
 
-@pytest.mark.parametrize(("board", "gauge"), [("feather_esp32s3", "max17048"), ("feather_esp32s3", "lc709203f"), ("feathers3", None)])
+@pytest.mark.parametrize(
+    ("board", "gauge"), [("feather_esp32s3", "max17048"), ("feather_esp32s3", "lc709203f"), ("feathers3", None)]
+)
 def test_each_board_records_and_knows_its_battery(board, gauge):
     with worn_nodes(node(board=board, gauge=gauge)) as pair:
         done = trial(pair)
@@ -151,7 +153,9 @@ def test_each_board_records_and_knows_its_battery(board, gauge):
 def test_idle_nodes_sleep_and_the_press_that_wakes_them_starts_nothing():
     with worn_nodes(node(settings={"sleep_after_s": 30})) as pair:
         pair.run(100)
-        assert [(board.state, board.pixel[-1][1], board.watchdog_resets) for board in pair.boards] == [("asleep", bytes(3), 0)] * 2
+        assert [(board.state, board.pixel[-1][1], board.watchdog_resets) for board in pair.boards] == [
+            ("asleep", bytes(3), 0)
+        ] * 2
         for board in pair.boards:
             board.press(pair.now_s, 1.5)
         pair.run(20)

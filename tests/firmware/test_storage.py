@@ -29,7 +29,9 @@ def test_no_sample_is_lost_when_every_erase_stalls(stall_s):
 
 def test_a_stall_that_overruns_the_fifo_is_a_gap_of_its_true_length():
     lost_words = set()
-    for stall_s in [0.9 + 0.0024 * slots for slots in range(8)]:  # so one loses a multiple of four, and one splits a pair
+    for stall_s in [
+        0.9 + 0.0024 * slots for slots in range(8)
+    ]:  # so one loses a multiple of four, and one splits a pair
         with worn_nodes(probe=True) as pair:
             during_trial(pair, 3, setting(pair.sacrum.flash, "slow_erases_s", [stall_s]))
             done = trial(pair)

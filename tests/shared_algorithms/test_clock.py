@@ -26,7 +26,9 @@ def test_the_imu_rate_is_measured_beyond_its_trim_and_across_a_wrap():
 
 
 def exchange(clock, sent_us, out_us, back_us):
-    return clock.add(sent_us, sent_us + out_us + 7_000_000, sent_us + out_us + 7_020_000, sent_us + out_us + 20_000 + back_us)
+    return clock.add(
+        sent_us, sent_us + out_us + 7_000_000, sent_us + out_us + 7_020_000, sent_us + out_us + 20_000 + back_us
+    )
 
 
 def test_half_of_a_one_sided_delay_remains():

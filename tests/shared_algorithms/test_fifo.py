@@ -19,7 +19,9 @@ def ramp_words():
     for slot in range(1200):
         for sensor in (4, 1, 2) if slot % 8 == 0 else (1, 2):
             tag = sensor << 3 | slot % 4 << 1
-            data = struct.pack("<IH", FIRST_TICK + 96 * slot, 0) if sensor == 4 else struct.pack("<3h", *[10 * slot] * 3)
+            data = (
+                struct.pack("<IH", FIRST_TICK + 96 * slot, 0) if sensor == 4 else struct.pack("<3h", *[10 * slot] * 3)
+            )
             yield bytes([tag | tag.bit_count() & 1]) + data
 
 
@@ -52,7 +54,12 @@ def test_a_clean_stream_gives_every_sample_on_time():
 
 
 @settings(max_examples=60)
-@given(st.lists(st.tuples(st.sampled_from(["lose", "repeat", "tag", "swap"]), st.integers(0, 2200), st.integers(1, 70)), max_size=3))
+@given(
+    st.lists(
+        st.tuples(st.sampled_from(["lose", "repeat", "tag", "swap"]), st.integers(0, 2200), st.integers(1, 70)),
+        max_size=3,
+    )
+)
 def test_damage_leaves_gaps_and_nothing_out_of_place(faults):
     words = list(ramp_words())
     for kind, at, size in faults:

@@ -69,7 +69,9 @@ def test_core_has_no_floats_and_kernels_avoid_the_unary_bug():
         if "stancekit_core" in name:
             floats = [each for each in ast.walk(tree) if isinstance(getattr(each, "value", each), float | ast.Div)]
             assert not floats, name
-        for kernel in [each for each in tree.body if "viper" in "".join(map(ast.unparse, getattr(each, "decorator_list", [])))]:
+        for kernel in [
+            each for each in tree.body if "viper" in "".join(map(ast.unparse, getattr(each, "decorator_list", [])))
+        ]:
             assert not any(isinstance(each, ast.USub | ast.Invert) for each in ast.walk(kernel)), kernel.name
 
 

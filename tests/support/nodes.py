@@ -4,6 +4,7 @@ from array import array
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,9 @@ def timing_error_s(log):
     """How late each sample was really taken, read from the probe alone. NaN in gaps and at the very start."""
     error_s = np.full(log.header["samples"], np.nan)
     expected = np.exp(2j * np.pi * PROBE_HZ * log.sample_numbers / 256)
-    error_s[log.sample_numbers] = np.angle((log.counts[:, 3] + 1j * log.counts[:, 4]) / expected) / (2 * np.pi * PROBE_HZ)
+    error_s[log.sample_numbers] = np.angle((log.counts[:, 3] + 1j * log.counts[:, 4]) / expected) / (
+        2 * np.pi * PROBE_HZ
+    )
     error_s[:8] = np.nan
     return error_s
 
@@ -136,7 +139,7 @@ def flashes_s(pair, board, duration_s):
     since_s = pair.now_s
     pair.run(duration_s)
     changes = [change for change in board.led if change[0] >= since_s]
-    return [off[0] - on[0] for on, off in zip(changes, changes[1:], strict=False) if on[1] and not off[1]]
+    return [off[0] - on[0] for on, off in pairwise(changes) if on[1] and not off[1]]
 
 
 def worst_clocks(trial_s, sign=1, **options):

@@ -35,7 +35,9 @@ def run_script(build, script):
         stage_firmware(stage, viper=build == "viper")
         shutil.copy(SUPPORT / "golden.py", stage)
         script = f"import sys, json\nsys.path.insert(0, {str(stage)!r})\n{script}"
-        done = subprocess.run([*command, "-X", "heapsize=256M", "-c", script], cwd=stage, capture_output=True, text=True)
+        done = subprocess.run(
+            [*command, "-X", "heapsize=256M", "-c", script], cwd=stage, capture_output=True, text=True
+        )
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout)
 

@@ -50,11 +50,9 @@ def screen(
     clock_error_pct: tuple[float, float] = (1.5, -2.0),
     packet_loss: float = 0.1,
     seed: int = 0,
-    height_m: float | None = None,
-    mass_kg: float | None = None,
     runtime: Runtime | None = None,
 ) -> ScreenResult:
-    """The measures are the sacrum node's own. Height and mass serve only the host's analysis.
+    """The measures are the sacrum node's own.
 
     The simulated IMUs add no noise, because a recording already has its sensor's.
     """
@@ -75,7 +73,7 @@ def screen(
     with NodePair(*setups, packet_loss=packet_loss, runtime=runtime, seed=seed) as pair:
         verdict, logs = _play(pair, playback)
 
-    analysis = _analyze_logs(logs, playback.findings, Options(height_m=height_m, mass_kg=mass_kg))
+    analysis = _analyze_logs(logs, playback.findings)
     findings = [SIMULATED_NODE, *playback.findings, *_runtime_findings(runtime)]
     measures, unavailable = _node_measures(verdict)
     if verdict["problem"]:
@@ -151,13 +149,13 @@ def _play(pair: NodePair, playback: Playback) -> tuple[dict[str, Any], dict[str,
     return verdicts[0], logs
 
 
-def _analyze_logs(logs: Mapping[str, bytes], played: tuple[Finding, ...], options: Options) -> StandingResult | None:
+def _analyze_logs(logs: Mapping[str, bytes], played: tuple[Finding, ...]) -> StandingResult | None:
     if len(logs) < 2:
         return None
     try:
         recordings = {site: parse_node_log(content, f"{site}.skr").recording() for site, content in logs.items()}
         return analyze_recordings(
-            {site: replace(each, findings=played + each.findings) for site, each in recordings.items()}, options
+            {site: replace(each, findings=played + each.findings) for site, each in recordings.items()}, Options()
         )
     except InputError:  # the nodes' own verdict says why
         return None
