@@ -25,8 +25,8 @@ for _ in range(7):
 print(min(totals_us))
 """
 
-# The bytecode between the kernels, where the 32-bit build's clock counts instructions. Time inside a kernel is
-# taken off, and so is the cost of the stopwatch itself.
+# The bytecode between the kernels, where the 32-bit build's clock counts instructions. Time inside a kernel or
+# the made-up bus is taken off, and so is the cost of the stopwatch itself.
 GLUE = f"""
 import golden, time
 from stancekit_core import fifo, log, resample, strategy, sway, track
@@ -37,7 +37,6 @@ def leave():
     spent[0] += time.ticks_diff(time.ticks_us(), spent[1])
 def start():
     calls[0] += 1
-    calls[1] += 1
     spent[2] = 1
     enter()
 def stop():
@@ -56,14 +55,20 @@ def outside(kernel):
 for module, names in (
     (fifo, "decode_words"), (resample, "resample"), (log, "pack_block"), (track, "decimate"),
     (sway, "project run_lowpass"), (strategy, "scale_window sum_of_products"),
+    (golden.Bench, "readfrom_mem_into"),
 ):
     for name in names.split():
         setattr(module, name, outside(getattr(module, name)))
 golden.record([golden.fifo_words("quiet", {SECONDS}, seed) for seed in (0, 1)], {SECONDS}, start, stop)
-total, spent[0] = spent[0], 0
-enter()
-leave()
-print((total - calls[1] * spent[0]) / calls[0])
+total, polls, inner = spent[0], calls[0], calls[1]
+def cost(function):
+    spent[0] = 0
+    start()
+    if function:
+        function(1, 2, 3, 4)
+    stop()
+    return spent[0]
+print((total - polls * cost(None) - inner * (cost(outside(max)) - cost(max))) / polls)
 """
 POLLS_PER_S = 25
 

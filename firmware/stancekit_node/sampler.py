@@ -60,7 +60,7 @@ class Sampler:
             if imu.overruns != overruns:
                 self.acquisition.interrupt()
             while left:
-                count = min(left, BURST_WORDS)
+                count = left if left < BURST_WORDS else BURST_WORDS
                 left -= count
                 imu.read_words(count)
                 if self.acquisition.feed(imu.words, count * WORD_BYTES):

@@ -41,20 +41,22 @@ class Acquisition:
 
     def feed(self, words: ptr8, size: int) -> int:
         """Take up to `BURST_WORDS` words, and return the run's length so far. Allocates only at a new run."""
-        runs = self._runs
-        confirmed = fifo.decode_words(words, runs.ring, size, runs.state)
+        ring, run_state = self._runs.ring, self._runs.state
+        confirmed = fifo.decode_words(words, ring, size, run_state)
         if not confirmed:
             return 0
-        if runs.state[fifo.RUN] != self._run:
-            self._run = runs.state[fifo.RUN]
-            self._run_ticks = self._imu_clock.unwrap(runs.state[fifo.RUN_STAMP])
+        if run_state[fifo.RUN] != self._run:
+            self._run = run_state[fifo.RUN]
+            self._run_ticks = self._imu_clock.unwrap(run_state[fifo.RUN_STAMP])
             self._seek()
-        while self.delivered < self.total:
-            wanted = min(BLOCK_SAMPLES, self.total - self.delivered)
-            if resample.resample(runs.ring, RESAMPLER_TAPS, self._state, self._block, confirmed, wanted) < wanted:
-                break
+        while True:
+            wanted = self.total - self.delivered
+            if wanted > BLOCK_SAMPLES:
+                wanted = BLOCK_SAMPLES
+            held = resample.resample(ring, RESAMPLER_TAPS, self._state, self._block, confirmed, wanted)
+            if held < wanted or not held:
+                return confirmed
             self._deliver()
-        return confirmed
 
     def interrupt(self) -> None:
         """Words were lost, or the IMU is being restarted."""

@@ -16,6 +16,8 @@ STAMP_MASK = const(0xFFFFFF)
 RING_SAMPLES = const(64)
 BURST_WORDS = const(48)  # 24 new samples, 8 unconfirmed ones and the resampler's 16 fit in the ring
 
+_LAP = const(6 * RING_SAMPLES)
+_RING_VALUES = const(_LAP + 6 * 16)
 _GYRO_TAG = const(1)
 _ACC_TAG = const(2)
 _STAMP_TAG = const(4)
@@ -62,10 +64,14 @@ def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
             if counter != state[_FIRST_COUNTER] or ((seen & 1) == 1 and sensor == state[_LAST_SENSOR]):
                 seen = _BROKEN
             else:
-                to = (((confirmed + (seen >> 1)) & (RING_SAMPLES - 1)) << 3) + (_ACC_TAG - sensor) * 3
-                ring[to] = ((words[at + 1] | (words[at + 2] << 8)) ^ 0x8000) - 0x8000
-                ring[to + 1] = ((words[at + 3] | (words[at + 4] << 8)) ^ 0x8000) - 0x8000
-                ring[to + 2] = ((words[at + 5] | (words[at + 6] << 8)) ^ 0x8000) - 0x8000
+                to = (((seen >> 1) + confirmed) & (RING_SAMPLES - 1)) * 6 + (_ACC_TAG - sensor) * 3
+                ring[to] = (words[at + 1] | (words[at + 2] << 8) ^ 0x8000) - 0x8000
+                ring[to + 1] = (words[at + 3] | (words[at + 4] << 8) ^ 0x8000) - 0x8000
+                ring[to + 2] = (words[at + 5] | (words[at + 6] << 8) ^ 0x8000) - 0x8000
+                if to < _RING_VALUES - _LAP:
+                    ring[to + _LAP] = ring[to]
+                    ring[to + (_LAP + 1)] = ring[to + 1]
+                    ring[to + (_LAP + 2)] = ring[to + 2]
                 state[_LAST_SENSOR] = sensor
                 seen += 1
         else:
@@ -77,10 +83,13 @@ def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
 
 
 class FifoRuns:
-    """The decoder's memory. Sample n of the run is at `ring[8 * (n % 64)]`: acc x, y, z, gyro x, y, z."""
+    """The decoder's memory. Sample n of the run is at `ring[6 * (n % 64)]`: acc x, y, z, gyro x, y, z.
+
+    The ring's first 16 samples are repeated after its end, so that the resampler never has to wrap.
+    """
 
     def __init__(self) -> None:
-        self.ring = zeros("i", 8 * RING_SAMPLES)
+        self.ring = zeros("i", _RING_VALUES)
         self.state = zeros("i", 7)
         self.interrupt()
 

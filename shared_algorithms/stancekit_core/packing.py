@@ -38,7 +38,7 @@ def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) ->
         bits = held = 0
         index = 1
         while index < count:
-            bits |= codes[index] << held
+            bits = codes[index] << held | bits
             held += width
             while held >= 8:
                 packed[at] = bits & 0xFF

@@ -16,11 +16,10 @@ FIRST_INPUT = const(0)
 FRACTION = const(1)
 STEP = const(2)
 FILLED = const(3)
-_SUMS = const(4)
-STATE_SIZE = const(10)
+STATE_SIZE = const(4)
 
 _PHASE_SHIFT = const(18)  # 64 phases: the position is rounded to 19 µs
-_RING_MASK = const(511)
+_RING_MASK = const(63)
 _START = const(0x20001000)  # 2²⁹ keeps the sum positive; 2¹² rounds it
 _LOW_30 = const(0x3FFFFFFF)
 
@@ -32,34 +31,52 @@ def resample(ring: ptr32, taps: ptr32, state: ptr32, block: ptr16, available: in
     fraction = state[FRACTION]
     filled = state[FILLED]
     while filled < wanted and first + TAPS <= available:
-        tap = ((fraction + (1 << (_PHASE_SHIFT - 1))) >> _PHASE_SHIFT) * TAPS
-        end = tap + TAPS
-        at = (first << 3) & _RING_MASK
-        acc_x = acc_y = acc_z = gyr_x = gyr_y = gyr_z = _START
-        while tap < end:
-            weight = taps[tap]
-            acc_x += weight * ring[at]
-            acc_y += weight * ring[at + 1]
-            acc_z += weight * ring[at + 2]
-            gyr_x += weight * ring[at + 3]
-            gyr_y += weight * ring[at + 4]
-            gyr_z += weight * ring[at + 5]
-            at = (at + 8) & _RING_MASK
-            tap += 1
-        state[_SUMS] = acc_x
-        state[_SUMS + 1] = acc_y
-        state[_SUMS + 2] = acc_z
-        state[_SUMS + 3] = gyr_x
-        state[_SUMS + 4] = gyr_y
-        state[_SUMS + 5] = gyr_z
-        at = filled * AXES - _SUMS
-        slot = _SUMS
-        while slot < STATE_SIZE:
-            value = ((state[slot] & _LOW_30) >> 13) - 0x8000
+        at = ((fraction + (1 << (_PHASE_SHIFT - 1))) >> _PHASE_SHIFT) * TAPS
+        w0 = taps[at]
+        w1 = taps[at + 1]
+        w2 = taps[at + 2]
+        w3 = taps[at + 3]
+        w4 = taps[at + 4]
+        w5 = taps[at + 5]
+        w6 = taps[at + 6]
+        w7 = taps[at + 7]
+        w8 = taps[at + 8]
+        w9 = taps[at + 9]
+        w10 = taps[at + 10]
+        w11 = taps[at + 11]
+        w12 = taps[at + 12]
+        w13 = taps[at + 13]
+        w14 = taps[at + 14]
+        w15 = taps[at + 15]
+        at = (first & _RING_MASK) * AXES
+        to = filled * AXES
+        end = to + AXES
+        while to < end:
+            # Written out, because a loop over the taps takes nearly twice the instructions.
+            value = (
+                ring[at] * w0
+                + ring[at + 6] * w1
+                + ring[at + 12] * w2
+                + ring[at + 18] * w3
+                + ring[at + 24] * w4
+                + ring[at + 30] * w5
+                + ring[at + 36] * w6
+                + ring[at + 42] * w7
+                + ring[at + 48] * w8
+                + ring[at + 54] * w9
+                + ring[at + 60] * w10
+                + ring[at + 66] * w11
+                + ring[at + 72] * w12
+                + ring[at + 78] * w13
+                + ring[at + 84] * w14
+                + ring[at + 90] * w15
+            )
+            value = (((value + _START) & _LOW_30) >> 13) - 0x8000
             if value >> 16:
                 value = ((value >> 17) ^ 0xFFFF) & 0xFFFF  # 0 below the range, 65535 above it
-            block[at + slot] = value
-            slot += 1
+            block[to] = value
+            at += 1
+            to += 1
         filled += 1
         fraction += state[STEP]
         first += fraction >> POSITION_BITS

@@ -30,15 +30,15 @@ def scale_window(series: ptr32, scaled: ptr32, at: int, size: int) -> int:
         if at == size:
             at = 0
         scaled[index] = value
-        high += value >> 6
-        low += value & 63
+        high = (value >> 6) + high
+        low = (value & 63) + low
         index += 1
     mean = high + ((low + 32) >> 6)
     reach = 0
     index = 0
     while index < WINDOW_SAMPLES:
         value = scaled[index] - mean
-        reach |= value ^ (value >> 29)
+        reach = (value >> 29) ^ value | reach
         index += 1
     if reach < _STILL:
         return 0
@@ -47,13 +47,14 @@ def scale_window(series: ptr32, scaled: ptr32, at: int, size: int) -> int:
         down += 1
     while (reach << up) < (1 << (_SCALED_BITS - 1)):
         up += 1
-    half = (1 << down) >> 1
+    mean -= (1 << down) >> 1  # to round
+    up = 1 << up
     squares = 0
     index = 0
     while index < WINDOW_SAMPLES:
-        value = ((scaled[index] - mean + half) >> down) * (1 << up)
+        value = ((scaled[index] - mean) >> down) * up
         scaled[index] = value
-        squares += value * value
+        squares = value * value + squares
         index += 1
     root = 0
     bit = 1 << 14

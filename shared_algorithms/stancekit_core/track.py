@@ -39,8 +39,8 @@ def decimate(block: ptr16, state: ptr32, values: ptr16, count: int, stride: int)
         while sample < end:
             phase = sample & (DECIMATION - 1)
             value = block[at]
-            next_total += phase * value
-            total += (DECIMATION - phase) * value
+            next_total = phase * value + next_total
+            total = (DECIMATION - phase) * value + total
             if phase == DECIMATION - 1:
                 value = (total + 32) >> 6
                 state[_LATEST + axis] = value

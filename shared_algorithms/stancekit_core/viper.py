@@ -10,6 +10,7 @@ A kernel gives the same bits on every runtime if it keeps three rules:
 - A negative value read from a `ptr32` gets its sign back as `((value + 2²⁹) & (2³⁰ - 1)) - 2²⁹`, because
   64-bit viper loads it without. That may wait until after sums and products, and needs |value| < 2²⁹.
 
+Viper spills an operand that waits, so hot loops write `total = product + total`, not `+=`.
 Kernels do not use unary minus or `~`, which overwrite their operand in MicroPython up to 1.28.
 """
 

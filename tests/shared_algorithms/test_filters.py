@@ -23,10 +23,10 @@ TAPS = np.reshape(coefficients.RESAMPLER_TAPS, (65, 16))
 
 def resampled(values, rate_hz):
     """The output, and the times in seconds that it belongs to."""
-    ring, state, block, output = zeros("i", 512), zeros("i", resample.STATE_SIZE), zeros("H", 6), []
+    ring, state, block, output = zeros("i", 768), zeros("i", resample.STATE_SIZE), zeros("H", 6), []
     state[resample.STEP] = round(2**24 * rate_hz / 256)
     for index, value in enumerate(values):
-        ring[8 * (index % 64)] = int(value)
+        ring[6 * (index % 64)] = ring[6 * (index % 64 + 64)] = int(value)
         if resample.resample(ring, coefficients.RESAMPLER_TAPS, state, block, index + 1, 1):
             output.append(block[0] - ZERO)
             state[resample.FILLED] = 0
