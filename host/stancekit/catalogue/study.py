@@ -41,8 +41,8 @@ DEPENDENCE = Section(
     "Growth of the sway area",
     "After APDM's ICTSIB; higher is worse",
     (
-        Measure("visual_dependence_pct", "Area growth, eyes closed", "%", "The smaller of the two surfaces'", 0),
-        Measure("proprioceptive_dependence_pct", "Area growth, on foam", "%", "The smaller of eyes open and closed", 0),
+        Measure("visual_dependence_pct", "Area growth, eyes closed", "%", "On the surface where it is less", 0),
+        Measure("proprioceptive_dependence_pct", "Area growth, on foam", "%", "With eyes open or closed, the less", 0),
         Measure("vestibular_dependence_pct", "Area growth, both", "%", "Foam, eyes closed against hard, eyes open", 0),
     ),
 )

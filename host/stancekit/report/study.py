@@ -127,6 +127,7 @@ def _people(study: Study, people: list[Person]) -> Chapter:
     caption = "Each name leads to that person's page." + " Scores are from the last visit." * bool(
         has_changes and scores
     )
+    caption += " By chance, about 1 unchanged value in 20 counts as a real change." * has_changes
     grid = Grid("", header, rows, caption, labels=2)
     return Chapter(
         "People", [grid if len(people) <= MAX_PEOPLE_UNFOLDED else Fold(f"All {len(people)} people", [grid])]

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+from scipy.special import bdtrc
+
 from stancekit.report.study_blocks import number, p_phrase, rows_of
 from stancekit.report.study_person import Person, leading_changes
 from stancekit.report.summary import Card
@@ -54,7 +56,9 @@ def _effects_card(study: Study) -> list[Card]:
     lines = [f"{measures[row['measure']].label}: {row['term']}, {p_phrase(row['p'])}." for row in found[:3]]
     chance = f"Chance alone would give about {ALPHA * len(tests):.1f}."
     return [
-        Card("Mixed model, main measures", f"{len(found)} of {len(tests)} effects at p < {ALPHA}", (*lines, chance))
+        Card(
+            f"Main measures: p < {ALPHA} in the mixed model", f"{len(found)} of {len(tests)} effects", (*lines, chance)
+        )
     ]
 
 
@@ -106,11 +110,13 @@ def _change_card(study: Study, person: Person) -> list[Card]:
     counts = Counter(row["verdict"] for row in rows)
     lines = ["From first visit to last: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + "."]
     if counts[REAL]:
-        headline = f"{counts[REAL]} of {len(rows)} values changed"
-        lines.append(f"Chance alone would give about {ALPHA * (counts[REAL] + counts[WITHIN_ERROR]):.1f}.")
+        judged = counts[REAL] + counts[WITHIN_ERROR]
+        beyond_chance = bdtrc(counts[REAL] - 1, judged, ALPHA) <= ALPHA * (1 + 1e-9)
+        headline = f"In {counts[REAL]} of {counted(judged, 'value')}" + ", as chance may give" * (not beyond_chance)
+        lines.append(f"Chance alone would give about {ALPHA * judged:.1f}.")
     elif counts[SAME_DAY]:
         headline = "Perhaps"
-        lines.append("Calling a change real needs retest sessions from other people: see --retest.")
+        lines.append("Calling a change real needs other people's retest sessions.")
     else:
         headline = "No change detected" if counts[WITHIN_ERROR] else "Cannot tell"
     return [Card("Have they changed?", headline, tuple(lines), "caution" if counts[SETUP_DIFFERS] else "")]

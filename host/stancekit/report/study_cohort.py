@@ -120,13 +120,14 @@ def _overview(study: Study, anova: dict[str, list[Row]], checks: dict[str, list[
         chosen = checks[name][0]["chosen"] if name in checks else FACTORIAL
         cells = [p_cell(p.get((MIXED, term)), p_text(p.get((chosen, term)))) for term in terms]
         remark = next((row["note"] for row in rows if row["method"] == MIXED), "")
-        methods = Cell(MIXED, chosen + " (unchecked)" * (name not in checks))
+        paper = "ANOVA" + ", unchecked" * (name not in checks) if chosen == FACTORIAL else KRUSKAL
+        methods = Cell("ANOVA" if terms == ("group",) else "mixed", paper)
         by_terms.setdefault(terms, []).append([Cell(label(study.dataset.measures[name]), remark), methods, *cells])
     for terms, table in by_terms.items():
         caption = (
             "Above, the mixed model. Below it, Noamani's method: ANOVA where its checks pass, else Kruskal-Wallis, "
-            "which has no interactions. That method takes one person's conditions as independent, so it overstates "
-            "differences between groups. Rely on the mixed model."
+            "which has no interactions. That method takes one person's conditions as independent, so its p values "
+            "can be far too small or too large. Rely on the mixed model."
         )
         single = terms == ("group",)
         title = "p values between groups" if single else "p values of each effect"

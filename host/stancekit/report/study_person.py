@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from stancekit.catalogue.study import PROTOCOL_SCORES, PROTOCOL_SECTIONS
 from stancekit.findings import Finding, Severity
-from stancekit.report.study_blocks import Cell, Chapter, Grid, grouped, is_missing, label, number, rows_of
+from stancekit.report.study_blocks import Cell, Chapter, Fold, Grid, grouped, is_missing, label, number, rows_of
 from stancekit.report.study_published import published_grids
 from stancekit.study.api import Study
 from stancekit.study.cells import counted
@@ -72,7 +72,8 @@ def people_of(study: Study) -> list[Person]:
 
 
 def person_chapters(study: Study, person: Person) -> list[Chapter]:
-    visits = list(person.values)
+    dataset, visits = study.dataset, list(person.values)
+    others = [name for name in dataset.key_measures if name not in dataset.headline]
     shown = visits if len(visits) <= MAX_VISITS_SHOWN else [visits[0], *visits[1 - MAX_VISITS_SHOWN :]]
     reference = study.settings["reference"]
     ranks = f" P is the percentile in the reference group ({reference})." * bool(person.percentiles)
@@ -82,7 +83,8 @@ def person_chapters(study: Study, person: Person) -> list[Chapter]:
             "Conditions side by side",
             [
                 f"Means of the usable trials. Bars share a scale along each row.{ranks}",
-                *(_side_by_side(study, person, visit) for visit in reversed(shown)),
+                *(_side_by_side(study, person, visit, dataset.headline) for visit in reversed(shown)),
+                Fold("The other measures", [_side_by_side(study, person, visit, others) for visit in reversed(shown)]),
             ],
         ),
         Chapter("Sensory scores", list(_score_grids(study, person, shown))),
@@ -125,7 +127,7 @@ def visit_title(study: Study, person: Person, visit: int) -> str:
     return f"{study.dataset.visit_names[visit]}{', ' * bool(day)}{day}"
 
 
-def _side_by_side(study: Study, person: Person, visit: int) -> Grid:
+def _side_by_side(study: Study, person: Person, visit: int, names: Sequence[str]) -> Grid:
     dataset, values = study.dataset, person.values[visit]
     trials = grouped([trial for trial in person.trials if trial["visit"] == visit], "condition")
     conditions = [condition for condition in dataset.conditions.labels if condition in trials]
@@ -134,7 +136,8 @@ def _side_by_side(study: Study, person: Person, visit: int) -> Grid:
     if any(condition in dataset.conditions.codes for condition in conditions):
         rows.append(["", *(Cell(note=DESCRIPTIONS.get(dataset.conditions.codes.get(c, ""), "")) for c in conditions)])
     rows.append(["Trials", *(_trial_count(trials[condition]) for condition in conditions)])
-    for name in dict.fromkeys([*dataset.headline, *dataset.key_measures]):
+    heading_rows = len(rows)
+    for name in names:
         measure, own = dataset.measures[name], [values.get(condition, {}).get(name) for condition in conditions]
         if all(value is None for value in own):
             continue
@@ -150,9 +153,9 @@ def _side_by_side(study: Study, person: Person, visit: int) -> Grid:
         rows.append([label(measure), *cells])
         if name == "strategy_index" and own[0] is not None and len(own) > 1:
             shifts = ("" if value is None else f"{value - own[0]:+z.2f}" for value in own[1:])
-            rows.append([f"Its change from {conditions[0]}", "", *shifts])
+            rows.append([f"Change from {conditions[0]}", "", *shifts])
     title = visit_title(study, person, visit) if len(dataset.visit_names) > 1 else ""
-    return Grid(title, ["Measure", *conditions], rows)
+    return Grid(title, ["Measure", *conditions], rows if len(rows) > heading_rows else [])
 
 
 def _trial_count(trials: list[Row]) -> Cell:
@@ -161,7 +164,7 @@ def _trial_count(trials: list[Row]) -> Cell:
 
 
 def _rank(row: Row | None) -> str:
-    return "" if row is None else f"P{row['percentile']:.0f} of {row['reference_n']}"
+    return "" if row is None else f"P{row['percentile']:.0f} (n = {row['reference_n']})"
 
 
 def _score_grids(study: Study, person: Person, visits: list[int]) -> Iterator[Grid]:

@@ -82,6 +82,27 @@ def clinical_chapter(study: Study) -> Chapter:
     )
 
 
+def regression_chapter(study: Study) -> Chapter:
+    rows, measures = rows_of(study, "regression"), study.dataset.measures
+    conditions = list(grouped(rows, "condition"))
+    table: list[Sequence[Cell | str]] = []
+    for (outcome, cop_trials, acc_trials), own in grouped(rows, "outcome", "cop_trials", "acc_trials").items():
+        cells = {row["condition"]: _fit(row) for row in own}
+        if "_ap_" in outcome:
+            table.append([measures[outcome].label, cop_trials, acc_trials, *(cells.get(c, NONE) for c in conditions)])
+    caption = (
+        "R² of the plate's COP on the sacrum's acceleration, with age as a covariate where its p is shown, as in "
+        "Whitney's table 2. Bold where the acceleration's slope has p < 0.05. regression.csv also has the ML axis."
+    )
+    header = ["Measure", "COP from", "Acceleration from", *conditions]
+    return Chapter("Acceleration against the force plate", [Grid("", header, table, caption, labels=3)])
+
+
+def _fit(row: Row) -> Cell:
+    age = "" if is_missing(row["age_p"]) else f", age {p_phrase(row['age_p'])}"
+    return Cell(number(row["r_squared"], 2), f"n = {row['n']}{age}", strong=row["slope_p"] < ALPHA)
+
+
 def _matrices(study: Study, rows: list[Row], title: str, cell: Callable[[Row], Cell]) -> Iterator[Grid]:
     """The key measures down and the conditions across: one table for each set of conditions."""
     by_measure = grouped(rows, "measure")

@@ -27,6 +27,8 @@ from stancekit.study.trial import Trial
 MAX_UNKNOWN_KEY_MEASURES = 30
 MAX_UNKNOWN_HEADLINE = 6
 USED = ("ok", "caution")
+# A study lists measures without the section titles that say whose path or jerk they are.
+_OWNERS = {"cop_": "COP", "com_acc_": "COM", "whitney_": "Sacrum (Whitney)"}
 _WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings"}
 _CLINICAL = re.compile(
     r"(.*[\W_])?(score|bbs|berg|tug|updrs|moca|mmse|lems|abc|fes|minibest|bestest|bmi)([\W_].*)?", re.I
@@ -133,6 +135,8 @@ def _catalogue(kinds: Sequence[Kind], renamed: Mapping[tuple[str, str], str]) ->
     known = {}
     for kind in kinds:
         for name, measure in _names(kind).items():
+            if owner := next((word for start, word in _OWNERS.items() if name.startswith(start)), None):
+                measure = replace(measure, label=f"{owner} {measure.label}")
             if new_name := renamed.get((kind.name, name)):
                 measure = replace(measure, name=new_name, label=f"{measure.label} ({kind.name})")
             known[measure.name] = measure

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stancekit.errors import InputError
+from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.findings import Finding, Severity
 from stancekit.study.cells import counted, natural_key, some
 from stancekit.study.conditions import condition_code
@@ -60,14 +61,8 @@ def draft_manifest(folder: Path, *, relative_to: Path) -> Draft:
 
 def write_draft(draft: Draft, path: Path) -> None:
     """Never over an existing file, which may hold hours of typing."""
-    import csv
-    import io
-
-    text = io.StringIO()
-    writer = csv.DictWriter(text, draft.columns)
-    writer.writeheader()
-    writer.writerows(draft.rows)
-    content = text.getvalue().encode()
+    table = draft.columns, [[row.get(column) for column in draft.columns] for row in draft.rows]
+    content = xlsx_workbook({"manifest": table}) if path.suffix.lower() == ".xlsx" else csv_table(*table).encode()
     try:
         with path.open("xb") as file:
             file.write(content)

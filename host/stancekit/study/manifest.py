@@ -101,18 +101,13 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
         raise InputError(f"{where}: there is no subject column. The columns are {found}.")
     if not {"condition", "surface", "vision"} & set(places):
         raise InputError(f"{where}: there is no condition column, nor surface and vision. The columns are {found}.")
-    if len(sheet.rows) > MAX_TRIALS and sum(map(any, sheet.rows.values())) > MAX_TRIALS:
+    if len(sheet.rows) > MAX_TRIALS:
         raise InputError(f"{where}: there are over {MAX_TRIALS} rows, which is the limit. Split the study.")
     rows = {}
     for line, row in sheet.rows.items():
-        if row[: len(sheet.headers)] == sheet.headers or (row and row[0].startswith("#") and not any(row[1:])):
+        if row == sheet.headers or (row[0].startswith("#") and not any(row[1:])):
             continue
-        if any(row[len(sheet.headers) :]):
-            raise InputError(
-                f"{where}, line {line}: there are more cells than the header has names. "
-                "A cell that holds a comma, such as a decimal comma, needs quotes around it."
-            )
-        cells = {name: _tidy(row[place], name) for name, place in places.items() if place < len(row)}
+        cells = {name: _tidy(row[place], name) for name, place in places.items()}
         # A person may have the initials NA.
         cells = {name: cell for name, cell in cells.items() if cell and (name == "subject" or not is_blank(cell))}
         if cells and "subject" not in cells:

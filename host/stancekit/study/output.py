@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stancekit.files.output import replace_files
+from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.report.study import study_pages
 from stancekit.study.api import Study
 
@@ -15,7 +16,9 @@ _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
 
 def write_study(study: Study, folder: Path) -> None:
     """Also removes the tables and pages of an earlier run that this one does not have."""
-    files: dict[str, str | bytes] = {f"{name}.csv": frame.to_csv(index=False) for name, frame in study.tables.items()}
+    sheets = {name: (list(frame.columns), frame.to_numpy(object).tolist()) for name, frame in study.tables.items()}
+    files: dict[str, str | bytes] = {f"{name}.csv": csv_table(*sheet) for name, sheet in sheets.items()}
+    files["tables.xlsx"] = xlsx_workbook(sheets)
     files |= study_pages(study)
     files["methods.txt"] = study.methods + "\n"
     files["result.json"] = replace(study, extras={"files": list(files)}).to_json() + "\n"

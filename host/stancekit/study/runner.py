@@ -113,6 +113,7 @@ def _with_columns(message: str, kind: Kind) -> str:
 
     def column(option: re.Match[str]) -> str:
         name = _COLUMN_OF_OPTION.get(option[1], option[1].replace("-", "_"))
-        return f"column {name}" if name in (*kind.files, *kind.numbers, *kind.texts) else option[0]
+        known = (*kind.files, *kind.numbers, *kind.texts)
+        return next((f"column {each}" for each in (f"{kind.name}_{name}", name) if each in known), option[0])
 
     return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", column, message)

@@ -1,25 +1,26 @@
-"""A manifest's cells as text."""
+"""A manifest's cells as text, from a file or from a table in memory."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from stancekit.files.table import _split, read_table
+from stancekit.files.cells import read_cells
+
+_FORMULA_GUARD = re.compile(r"^'(?=[-+=@])")  # as our own CSV files have, and as people type it
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` are keyed by their line in the file. `where` names the file in messages."""
+    """`rows` are keyed by their line. `where` names the file in messages, and `decimal` is the mark if known."""
 
     where: str
     headers: list[str]
     rows: dict[int, list[str]]
-    decimal: str | None = None  # the mark, where it is known and need not be read from the cells
+    decimal: str | None = None
 
 
 def read_sheet(path: Path, *, is_known: Callable[[str], bool], expected: str) -> Sheet:
-    table = read_table(path, is_known=is_known, expected=expected)
-    rows = {line: _split(text, table.delimiter) for line, text in enumerate(table.body, table.first_line)}
-    if any(table.units):
-        rows = {table.first_line - 1: table.units} | rows
+    table = read_cells(path, is_known=is_known, expected=expected)
+    rows = {row.line: [_FORMULA_GUARD.sub("", cell) for cell in row.cells] for row in table.rows}
     return Sheet(str(path), table.names, rows)

@@ -2,7 +2,8 @@
 
 from stancekit.study.kinds.imu import IMU
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
+from stancekit.study.kinds.plate import PLATE
 
-KINDS: tuple[Kind, ...] = (IMU,)
+KINDS: tuple[Kind, ...] = (IMU, PLATE)
 
 __all__ = ["KINDS", "Inputs", "Kind", "Outcome"]

@@ -60,11 +60,11 @@ def analysis_options(inputs: Inputs) -> dict[str, Any]:
     options: dict[str, Any] = {**inputs.numbers, **inputs.texts}
     for site in SITES:
         if (column := f"{site}_forward") in options:
-            options[column] = _axis(options[column], column) if site in inputs.files else None
+            options[column] = axis_in(options[column], column) if site in inputs.files else None
     return options
 
 
-def _axis(cell: str, column: str) -> str:
+def axis_in(cell: str, column: str) -> str:
     """A spreadsheet takes +x for a formula, so x+ and what it makes of +x are read too."""
     if cell.startswith("#"):
         raise InputError(f"{column} is {cell}: the spreadsheet took the axis for a formula. Write x+ or z- instead.")
