@@ -33,6 +33,7 @@ BALANCE = Section(
         Measure("dn_mean_sd", "Variability of D_N", "", "Standard deviation of the cycles' means", 2),
         *_by_side("dn_strike_{}", "D_N at heel strike", "", "As the {} heel lands", 2),
         Measure("dn_asymmetry", "Asymmetry of D_N", "", "At heel strike, left minus right", 2),
+        Measure("dn_asymmetry_size", "Size of the asymmetry", "", "The same without its sign, for groups", 2),
         *_by_side("dn_peak_{}", "Peak D_N", "", "Highest from {} heel strike to the other foot's", 2),
         Measure("dn_peak_asymmetry", "Asymmetry of peak D_N", "", "Left minus right", 2),
         Measure("foot_length_m", "Foot length", "m", "From heel to toe marker; D_N is in halves of it", 3),

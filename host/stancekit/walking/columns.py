@@ -37,6 +37,7 @@ def balance_measures(index: BalanceIndex, foot_length_m: float) -> Values:
         **{f"dn_strike_{side}": value for side, value in zip(SIDES, index.at_strike, strict=True)},
         **{f"dn_peak_{side}": value for side, value in zip(SIDES, index.peak, strict=True)},
         "dn_asymmetry": index.at_strike[0] - index.at_strike[1],
+        "dn_asymmetry_size": abs(index.at_strike[0] - index.at_strike[1]),
         "dn_peak_asymmetry": index.peak[0] - index.peak[1],
         "foot_length_m": foot_length_m,
     }

@@ -50,12 +50,17 @@ class PointwiseTest:
         return [(first * step, (last - 1) * step) for first, last in runs(self.significant)]
 
 
-def lower_side_first(left: Array, right: Array) -> Array:
+def lower_side_first(left: Array | None, right: Array | None) -> Array:
     """Of a person's mean left and right D_N cycles, the one that starts lower.
 
-    Most people are lopsided, some one way and some the other, and a plain average would hide that.
+    Most people are lopsided, some one way and some the other, and a plain average would hide that. A side
+    without a cycle is taken as the other's, half a cycle on.
     """
-    return left if left[0] <= right[0] else right
+    sides = [curve for curve in (left, right) if curve is not None]
+    if len(sides) == 1:
+        half = len(sides[0]) // 2
+        sides.append(np.r_[sides[0][half:], sides[0][1 : half + 1]])
+    return min(sides, key=lambda curve: curve[0])
 
 
 def loess(curve: Array, *, span: float = LOESS_SPAN) -> Array:

@@ -25,6 +25,7 @@ def test_alignment_keeps_an_asymmetry_that_averaging_would_hide():
     low_first, high_first = (sign * 0.2 * np.cos(2 * np.pi * PCT / 100) for sign in (-1, 1))
     people = np.array([lower_side_first(low_first, high_first), lower_side_first(high_first, low_first)])
     assert group_curve(people).mean[[0, 50]] == pytest.approx([-0.2, 0.2], abs=0.005)
+    assert lower_side_first(None, high_first) == pytest.approx(low_first)
 
 
 def test_loess_is_a_tricube_weighted_mean_of_the_repeating_cycle():

@@ -10,8 +10,7 @@ from stancekit.files.markers.c3d import read_c3d
 from stancekit.files.markers.dflow import read_dflow
 from stancekit.files.markers.trc import read_trc
 from stancekit.files.markers.vicon import read_vicon
-from stancekit.files.table import MAX_LINE_CHARACTERS, MAX_TITLE_LINES
-from stancekit.files.text import read_text
+from stancekit.files.sheets import MAX_TITLE_LINES, Sheet, read_sheets
 from stancekit.walking.recording import MarkerRecording
 
 _TEXT_FORMATS = (
@@ -26,10 +25,7 @@ def read_markers(path: str | PathLike[str]) -> MarkerRecording:
     path = Path(path)
     if is_c3d(path):
         return read_c3d(path)
-    lines = read_text(path).split("\n")
-    for number, line in enumerate(lines, 1):
-        if len(line) > MAX_LINE_CHARACTERS:
-            raise InputError(f"{path}, line {number}: over {MAX_LINE_CHARACTERS} characters long, so not a table.")
+    lines = next(read_sheets(path), Sheet(path, [""])).lines
     for index, line in enumerate(lines[:MAX_TITLE_LINES]):
         for pattern, reader in _TEXT_FORMATS:
             if pattern.match(line):

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.errors import InputError
-from stancekit.files.markers.rows import cells
 from stancekit.files.table import read_table
 from stancekit.walking.targets import DIAMETER_M, Targets
 
@@ -49,7 +48,7 @@ def read_targets(path: str | PathLike[str]) -> Targets:
 
     is_left = []
     for line in numbers.lines:
-        side = [*cells(table.body[line - table.first_line], table.delimiter), *[""] * len(keys)][keys.index("side")]
+        side = [*table.cells(table.body[line - table.first_line]), *[""] * len(keys)][keys.index("side")]
         if side.lower() not in ("left", "l", "right", "r"):
             raise InputError(f"{path}, line {line}, column side: {side[:40]!r} is neither left nor right.")
         is_left.append(side.lower().startswith("l"))
