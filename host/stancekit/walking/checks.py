@@ -14,6 +14,8 @@ from stancekit.walking.progression import Progression
 
 FEW_CYCLES = 4
 MANY_LEFT_OUT = 0.25
+MANY_STRAYS = 0.03  # of the frames with every marker
+MAX_SIDE_RATIO = 1.2
 MAX_SPANS_LISTED = 4
 STATIC_RANGE_M = 0.03
 MAX_SLOPE_DEG = 3.0
@@ -60,15 +62,31 @@ def cycle_findings(body: Body, cycles: Cycles, left_out: Mapping[str, Cycles], *
     return findings
 
 
-def gap_findings(
-    filled: Mapping[str, int], unseen: Mapping[str, Mask], strays: int, *, rate_hz: float
-) -> list[Finding]:
-    """Name the markers with filled gaps and those with longer ones."""
-    findings = []
+def marker_findings(body: Body, strays: int) -> list[Finding]:
+    """Strays are judged by the usual distances, so a marker that is wrong for most of the trial needs its own check."""
+    findings, advice = [], "Check the labelling: a misplaced marker moves D_N."
     if strays:
         frames = f"{strays} frame{'s' * (strays > 1)}"
         observation = f"In {frames} a marker was far from its place on the body, and was taken as missing."
-        findings.append(Finding(Severity.INFO, "stray_markers", observation))
+        if strays > MANY_STRAYS * body.seen.sum():
+            findings.append(Finding(Severity.WARNING, "stray_markers", observation, advice))
+        else:
+            findings.append(Finding(Severity.INFO, "stray_markers", observation))
+    links = {
+        "heel to toe": body.pairs["toe"] - body.pairs["heel"],
+        "ASIS to the back of the pelvis": body.pairs["asis"] - body.back,
+    }
+    for name, link in links.items():
+        left_m, right_m = np.median(length(link[:, body.seen]), axis=1)
+        if max(left_m, right_m) > MAX_SIDE_RATIO * min(left_m, right_m):
+            observation = f"From {name} is {left_m:.2f} m on the left, but {right_m:.2f} m on the right."
+            findings.append(Finding(Severity.WARNING, "uneven_markers", observation, advice))
+    return findings
+
+
+def gap_findings(filled: Mapping[str, int], unseen: Mapping[str, Mask], *, rate_hz: float) -> list[Finding]:
+    """Name the markers with filled gaps and those with longer ones."""
+    findings = []
     if counts := [f"{name} ({count})" for name, count in filled.items() if count]:
         observation = f"Gaps of up to {MAX_GAP_S:g} s were filled in {', '.join(counts)}."
         findings.append(Finding(Severity.INFO, "gaps_filled", observation))

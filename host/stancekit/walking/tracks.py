@@ -8,7 +8,7 @@ from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
 from stancekit.findings import Finding
 from stancekit.walking.body import Body
-from stancekit.walking.checks import gap_findings
+from stancekit.walking.checks import gap_findings, marker_findings
 from stancekit.walking.gaps import MIN_STRETCH_S, fill_gaps, smoothed, strays, without_jumps
 from stancekit.walking.laboratory import Laboratory, survey
 from stancekit.walking.options import GaitOptions
@@ -58,10 +58,10 @@ def clean_tracks(recording: MarkerRecording, roles: Roles, options: GaitOptions,
     findings = gap_findings(
         {roles.name(origin[name]): filled[name] for name in needed},
         {roles.name(origin[name]): np.isnan(tracks[name][:, 0]) for name in needed},
-        int(stray.sum()),
         rate_hz=rate_hz,
     )
-    return Tracks(Body(rate_hz, pairs(), back(), tracks.get("com")), laboratory, (*laboratory.findings, *findings))
+    body = Body(rate_hz, pairs(), back(), tracks.get("com"))
+    return Tracks(body, laboratory, (*laboratory.findings, *marker_findings(body, int(stray.sum())), *findings))
 
 
 def _whole_points(track: Array) -> Array:

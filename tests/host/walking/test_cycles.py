@@ -49,6 +49,12 @@ def test_a_stray_point_does_not_reach_the_measures():
     assert result.measures["dn_max"] == pytest.approx(WHOLE["dn_max"], abs=1e-3)
 
 
+def test_a_marker_that_is_wrong_for_most_of_the_trial_is_queried():
+    track = np.vstack([WALK.points["RASI"][:100], WALK.points["RPSI"][100:]])
+    result = gait(replace(WALK, points={**WALK.points, "RASI": track + np.array([0.03, 0, 0])}))
+    assert {each.code for each in result.findings if each.severity == "warning"} >= {"stray_markers", "uneven_markers"}
+
+
 def test_feet_that_trade_labels_for_a_while_are_left_out():
     points = {label: track.copy() for label, track in UNLABELLED.points.items()}
     for part in ("HEE", "TOE"):

@@ -17,7 +17,14 @@ def test_mean_index(name, mean):
     measures = result.measures
     assert measures["dn_mean"] == pytest.approx(mean, abs=0.05)
     assert result.settings["surface"] == ("treadmill" if name.startswith(TREADMILLS) else "overground")
-    assert not codes(result) & {"mirrored", "swapped_sides", "tilted", "unit_inferred", "events_mismatch"}
+    assert not codes(result) & {
+        "mirrored",
+        "swapped_sides",
+        "tilted",
+        "unit_inferred",
+        "events_mismatch",
+        "uneven_markers",
+    }
     # One comes from the pelvis and the belt, the other from the heels.
     assert measures["stride_length_m"] == pytest.approx(2 * measures["step_length_m"], rel=0.05)
 
