@@ -47,6 +47,13 @@ def main() -> None:
             [errors_against(each, assess(no_gyro(each.sacrum), no_gyro(each.tibia))) for each in trials],
         )
 
+    rough = [engine_trial("ankle", seed=seed, jitter_deg=0.02) for seed in SEEDS]
+    speeds = [trial.cop_speed_mm_s for trial in rough]
+    print_worst(
+        f"rough ankle sway, {min(speeds):.1f}-{max(speeds):.1f} mm/s, no gyroscopes",
+        [errors_against(each, assess(no_gyro(each.sacrum), no_gyro(each.tibia))) for each in rough],
+    )
+
     print("\nWorst of -10 % and +10 %, over the three kinds of sway")
     trials = [engine_trial(mode, seed=0) for mode in MODES_DEG]
     cases = {name: [{"proportions": body} for body in bodies] for name, bodies in wrong_bodies().items()}

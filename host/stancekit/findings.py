@@ -27,6 +27,10 @@ class Finding:
         return f"{self.observation} {self.advice}".strip()
 
 
+# Nearly every quiet trial earns these. They limit one measure, and would make the verdict always the same.
+ROUTINE_CODES = frozenset({"low_snr_high"})
+
+
 def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Order findings by severity, without repeats."""
     order = list(Severity)

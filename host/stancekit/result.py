@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from stancekit.arrays import Array
-from stancekit.findings import Finding, Severity
+from stancekit.findings import ROUTINE_CODES, Finding, Severity
 from stancekit.version import __version__
 
 RESULT_FORMAT = 1
@@ -42,8 +42,8 @@ class Result:
 
     @property
     def trust(self) -> Literal["good", "caution", "unreliable"]:
-        """The verdict of the worst finding."""
-        severities = {finding.severity for finding in self.findings}
+        """The verdict of the worst finding that is not routine."""
+        severities = {finding.severity for finding in self.findings if finding.code not in ROUTINE_CODES}
         if Severity.ERROR in severities:
             return "unreliable"
         return "caution" if Severity.WARNING in severities else "good"

@@ -23,7 +23,9 @@ KEY_MEASURES = tuple(
         "ankle_moment_rms_sagittal_nm_kg",
     )
 )
-_COP_DOUBTS = {"poor_model_fit", "noisy_cop", "no_gyro"}
+_COP_DOUBTS = {"poor_model_fit", "posture_shift", "sensors_unrelated", "sensors_turned"}
+_SPEED_DOUBTS = {"noisy_cop", "no_gyro", "noise_floor_hidden", "knock", "clock_offset", "clock_drift"}
+_STRATEGY_DOUBTS = {"brisk_sway", "heading_unverified", "sensors_unrelated"}
 _STRATEGIES = {
     "ankle": ("Ankle strategy", "Trunk and legs mostly sway together, as one rod."),
     "hip": ("Hip strategy", "The trunk mostly moves against the legs."),
@@ -35,6 +37,10 @@ def standing_cards(result: StandingResult) -> tuple[Card, Card, Card]:
     return _strategy_card(result), _sway_card(result), trust_card(result)
 
 
+def _codes(result: StandingResult) -> set[str]:
+    return {finding.code for finding in result.findings}
+
+
 def _strategy_card(result: StandingResult) -> Card:
     strategy = result.strategy
     if strategy is None:
@@ -42,6 +48,8 @@ def _strategy_card(result: StandingResult) -> Card:
     headline, meaning = _STRATEGIES[strategy.label]
     if result.trust == "unreliable":
         headline, meaning = "Not reliable", "See the findings before using this number."
+    elif _STRATEGY_DOUBTS & _codes(result):
+        headline, meaning = "Uncertain", f"The index says {strategy.label}, but see the findings."
     elif strategy.label != "mixed" and abs(strategy.index) < 2 * strategy.chance_sd:
         meaning += " In so short a trial that could be chance."
     figures = (
@@ -61,10 +69,11 @@ def _sway_card(result: StandingResult) -> Card:
     lines = [f"RMS {direction} acceleration of the sacrum."]
     if measures["cop_rdist_mm"] is None:
         lines.append(f"No centre of pressure. {result.unavailable['cop_rdist_mm']}")
+    elif result.trust == "unreliable" or _COP_DOUBTS & _codes(result):
+        lines.append("The estimated centre of pressure is doubtful: see the findings.")
     else:
-        doubtful = result.trust == "unreliable" or any(each.code in _COP_DOUBTS for each in result.findings)
         speed = "; its speed is uncertain (see the findings)"
-        if not doubtful:
+        if not _SPEED_DOUBTS & _codes(result):
             speed = f", at {format_value(measures['cop_mvelo_mm_s'], 1)} mm/s"
         lines.append(
             f"The estimated centre of pressure wanders {format_value(measures['cop_rdist_mm'], 1)} mm RMS{speed}."

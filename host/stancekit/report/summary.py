@@ -26,6 +26,8 @@ def trust_card(result: Result) -> Card:
     )
     if problems:
         headline, line = "Do not rely on it", problems[0].observation
+    elif cautions and result.trust == "good":
+        headline, line = "Usable", "Sensor noise lowers coherence above 1 Hz, as is usual in quiet stance."
     elif cautions:
         headline = f"Usable, with {len(cautions)} caution{'s' * (len(cautions) > 1)}"
         line = "No check rules the trial out, but the findings limit some measures."

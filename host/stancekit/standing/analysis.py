@@ -19,6 +19,7 @@ from stancekit.standing.acceleration import ISway, Whitney, isway, whitney
 from stancekit.standing.availability import limits, obstacles
 from stancekit.standing.body import Proportions
 from stancekit.standing.cancellation import Cancellation, cancellation
+from stancekit.standing.checks.coordination import brisk_sway, noisy_cancellation
 from stancekit.standing.checks.noise import band_noise, hidden_floor, low_snr
 from stancekit.standing.coherence import Coherence, coherence
 from stancekit.standing.frame import describe_direction, nearest_axis
@@ -63,6 +64,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
     if tibia is not None and catalogue.STRATEGY not in blocked:
         pattern = strategy(sacrum.acc_m_s2[:, 0], tibia.acc_m_s2[:, 0], rate_hz=rate_hz, start_s=trial.span_s[0])
         values |= columns.strategy_measures(pattern)
+        findings += brisk_sway(sacrum, tibia, pattern)
         signals["covariance_index"] = np.interp(
             trial.time_s, pattern.time_s, pattern.covariance_index, left=np.nan, right=np.nan
         )
@@ -75,6 +77,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
     if catalogue.CANCELLATION not in blocked:
         cancelling = _cancellation(trial, model, options.proportions)
         values |= columns.cancellation_measures(cancelling)
+        findings += noisy_cancellation(cancelling, _pitch_noise_density(trial, model))
     if catalogue.SACRUM_ISWAY not in blocked:
         sacrum_isway = isway(sacrum.acc_m_s2[:, :2], rate_hz=rate_hz)
         values |= columns.isway_measures("acc", sacrum_isway)
@@ -114,6 +117,13 @@ def _cancellation(trial: Trial, model: Mechanics | None, proportions: Proportion
         accelerations = derivative(np.array(rates).T, rate_hz=ANALYSIS_RATE_HZ)
         trunk, leg = lowpass(accelerations, BANDWIDTH_HZ, rate_hz=ANALYSIS_RATE_HZ).T
     return cancellation(trunk, leg, proportions=proportions)
+
+
+def _pitch_noise_density(trial: Trial, model: Mechanics | None) -> Array:
+    """Tibia and sacrum gyroscope floors, from the model if there is one, since it discounts true movement."""
+    if model is not None:
+        return model.orientation.fusion.floors.gyro[:, 0]
+    return np.array([segment.gyro_noise_density[0] for segment in reversed(trial.segments)])
 
 
 def _acceleration_signals(trial: Trial) -> dict[str, Array]:

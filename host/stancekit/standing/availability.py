@@ -73,7 +73,7 @@ def limits(trial: Trial, options: Options) -> list[Finding]:
                 "no_gyro",
                 f"With no gyroscope on the {' or '.join(lacking)}, the cancellation index, COP, COM and moments "
                 f"rest on the body model and reach at most {BANDWIDTH_WITHOUT_GYRO_HZ:g} Hz instead of "
-                f"{BANDWIDTH_HZ:g} Hz. COP speed may be a quarter out.",
+                f"{BANDWIDTH_HZ:g} Hz. COP speed then reads low, by a third or more in brisk sway.",
                 "Record the gyroscopes too, and do not compare these values with trials that have them.",
             )
         )

@@ -12,12 +12,15 @@ class Cancellation:
     """`index` is 1 for unrelated segments, above 1 in anti-phase and below 1 in phase.
 
     `amplitude_ratio` is the trunk's part in COM acceleration over the leg's. The index stays near 1 when
-    either part dominates, whatever their `correlation`.
+    either part dominates, whatever their `correlation`. `weights` are in proportion to k1 and k2, and
+    `least_variance` is the smaller of the index's two variances, which noise disturbs first.
     """
 
     index: float
     correlation: float
     amplitude_ratio: float
+    weights: tuple[float, float]
+    least_variance: float
 
 
 def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proportions | None = None) -> Cancellation:
@@ -26,8 +29,8 @@ def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proport
     CI = sqrt((k1² var(leg) + k2² var(trunk)) / var(k1 leg + k2 trunk)), with angles from the vertical.
     """
     shape = proportions or Proportions()
-    leg = (shape.leg_mass * shape.leg_com + shape.trunk_mass * shape.leg_length) * leg_rad_s2
-    trunk = shape.trunk_mass * shape.trunk_com * trunk_rad_s2
+    weights = shape.leg_mass * shape.leg_com + shape.trunk_mass * shape.leg_length, shape.trunk_mass * shape.trunk_com
+    leg, trunk = weights[0] * leg_rad_s2, weights[1] * trunk_rad_s2
     leg_variance, trunk_variance = float(leg.var()), float(trunk.var())
     total_variance = float((leg + trunk).var())
     separate_variance = leg_variance + trunk_variance
@@ -36,4 +39,6 @@ def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proport
         index=math.sqrt(separate_variance / total_variance) if total_variance else math.nan,
         correlation=(total_variance - separate_variance) / (2 * product) if product else math.nan,
         amplitude_ratio=math.sqrt(trunk_variance / leg_variance) if leg_variance else math.nan,
+        weights=weights,
+        least_variance=min(separate_variance, total_variance),
     )

@@ -13,6 +13,7 @@ from stancekit.errors import InputError
 Direction: TypeAlias = str | Sequence[float] | Array
 
 AXIS_NAMES = "xyz"
+STEEP_RAD = math.radians(45)
 
 
 def parse_direction(direction: Direction, option: str) -> Array:

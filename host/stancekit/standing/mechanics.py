@@ -62,7 +62,7 @@ class Mechanics:
                     f"Sensor noise or vibration would swamp the COP, so COP, COM, moments and forces stop at "
                     f"{bandwidth_hz:g} Hz. Their speeds, path lengths, frequencies and JERK do not compare "
                     "with other trials'.",
-                    "Rely on RDIST and the ellipse area, or use quieter sensors, strapped on firmly.",
+                    "RDIST and the areas suffer least from this. Use quieter sensors, strapped on firmly.",
                 )
             )
         return findings

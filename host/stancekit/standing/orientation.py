@@ -14,7 +14,7 @@ the record put no false sway into its transform. A second pass removes the large
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
@@ -25,7 +25,9 @@ from stancekit.standing.cop_noise import usable_bandwidth_hz
 from stancekit.standing.fusion import Fusion, NoiseFloors
 from stancekit.standing.kinematics import LinkMotion, accelerometer_readings, cross, lean_of, rotation_of
 
-OFFSET_BAND_HZ = (0.3, 3.0)
+OFFSET_UP_TO_HZ = 8.0
+OFFSET_SMOOTHING_HZ = 1.0
+OFFSET_T_SQUARED = 9.0
 MAX_OFFSET_M = 0.25
 FIT_BAND_HZ = (0.2, 2.0)
 
@@ -124,13 +126,23 @@ class _GyroGuess:
         return links
 
     def _without_twist(self, remainder: Array, twist_acceleration: Array) -> Array:
-        """A sensor on the skin is off the link's axis and reads twist as sway: fit that offset and remove it."""
-        bins = in_band(self._frequency_hz, *OFFSET_BAND_HZ)
-        twist = twist_acceleration[bins]
-        if not twist @ twist:
-            return remainder
-        offset_m = np.clip(remainder[:, bins] @ twist / (twist @ twist), -MAX_OFFSET_M, MAX_OFFSET_M)
-        return remainder - np.outer(offset_m, twist_acceleration)
+        """A sensor on the skin is off the link's axis and reads twist as sway: fit that offset and remove it.
+
+        The fit is local in frequency and kept only as far as it is significant, so it never adds a noisy
+        gyroscope's own noise to the remainder.
+        """
+        top = int(np.searchsorted(self._frequency_hz, OFFSET_UP_TO_HZ))
+        read, twist = remainder[:, :top], twist_acceleration[:top]
+        width = round(OFFSET_SMOOTHING_HZ / self._frequency_hz[1])
+        shared, read_power, twist_power = (
+            ndimage.uniform_filter1d(product, width) for product in (read * twist, read**2, twist**2)
+        )
+        explained = shared**2 / np.maximum(read_power * twist_power, 1e-30)
+        t_squared = width * explained / np.maximum(1 - explained, 1e-9)
+        offset_m = (
+            shared / np.maximum(twist_power, 1e-30) * (1 - OFFSET_T_SQUARED / np.maximum(t_squared, OFFSET_T_SQUARED))
+        )
+        return np.hstack([read - np.clip(offset_m, -MAX_OFFSET_M, MAX_OFFSET_M) * twist, remainder[:, top:]])
 
 
 def _transform(values: Array) -> Array:

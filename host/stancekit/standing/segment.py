@@ -14,6 +14,8 @@ from stancekit.standing.kinematics import lean_of
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
 NOISE_BAND_HZ = (5.5, 20.0)  # above sway, below sensors' own filters
+FILTERED_UP_TO_HZ = 7.5
+ROLL_OFF_FACTOR = 1.5
 UPPER_SWAY_BAND_HZ = (2.5, 5.0)
 NOISE_BAND_RATE_SHARE = 0.35  # resampling keeps the spectrum flat up to here
 
@@ -41,9 +43,24 @@ class Segment:
     def frequency_hz(self) -> Array:
         return self._acc_welch[0]
 
+    @cached_property
+    def is_filtered(self) -> bool:
+        """Whether the spectrum falls away above sway, as it does behind a sensor's own low-pass."""
+        narrow, wide = (
+            self.vertical_density(self._above_sway_hz(top)) for top in (FILTERED_UP_TO_HZ, NOISE_BAND_HZ[1])
+        )
+        return narrow > ROLL_OFF_FACTOR * wide
+
     @property
     def noise_band_hz(self) -> tuple[float, float]:
-        return NOISE_BAND_HZ[0], min(NOISE_BAND_HZ[1], NOISE_BAND_RATE_SHARE * self.recorded_rate_hz)
+        return self._above_sway_hz(FILTERED_UP_TO_HZ if self.is_filtered else NOISE_BAND_HZ[1])
+
+    def _above_sway_hz(self, top_hz: float) -> tuple[float, float]:
+        return NOISE_BAND_HZ[0], min(top_hz, NOISE_BAND_RATE_SHARE * self.recorded_rate_hz)
+
+    def vertical_density(self, band_hz: tuple[float, float]) -> float:
+        """Median power density of the axis that holds almost no sway, and so shows the sensor's filter."""
+        return float(np.median(self.acc_density[2, in_band(self.frequency_hz, *band_hz)]))
 
     @cached_property
     def acc_density(self) -> Array:

@@ -48,7 +48,10 @@ class Samples:
 
     def during(self, span_s: Span, margin: int = 0) -> "Samples":
         first, last = np.searchsorted(self.time_s, np.array(span_s) - 1e-6)
-        rows = slice(max(first - margin, 0), last + margin)
+        # A neighbour helps interpolation at the edges, unless a long gap or a stray timestamp lies between.
+        reach_s = MAX_BRIDGED_GAP_S + 2 / self.rate_hz
+        earliest, latest = np.searchsorted(self.time_s, [span_s[0] - reach_s, span_s[1] + reach_s])
+        rows = slice(max(first - margin, earliest), min(last + margin, latest))
         return Samples(self.site, self.source, self.time_s[rows], self.values[rows], self.rate_hz)
 
     def on_grid(self, span_s: Span) -> Array:
@@ -159,13 +162,17 @@ def sampling_findings(sensor: Samples, span_s: Span) -> list[Finding]:
         missing_s = sum(length_s for length_s, _ in gaps)
         harmful_s = sum(length_s for length_s, _ in gaps if length_s > HARMLESS_GAP_S)
         share = harmful_s / (span_s[1] - span_s[0])
+        advice = "Sway inside a gap is lost. Record to the sensor's own memory rather than over a radio link."
+        if missing_s > (span_s[1] - span_s[0]) / 2:
+            mean_hz = len(sensor.during(span_s).time_s) / (span_s[1] - span_s[0])
+            advice = f"If rows were stamped as their packets arrived, give the true --rate (about {mean_hz:.0f})."
         findings.append(
             Finding(
                 Severity.ERROR if share > MAX_BRIDGED_SHARE else Severity.WARNING if share else Severity.INFO,
                 "gaps",
                 f"The {sensor.site} recording has {len(gaps)} gap{'s' * (len(gaps) > 1)}, {missing_s:.2f} s in "
                 f"all (longest: {longest_s:.2f} s at {longest_at_s:.1f} s), bridged by straight lines.",
-                "Sway inside a gap is lost. Record to the sensor's own memory rather than over a radio link.",
+                advice,
             )
         )
     steps_s = np.diff(sensor.during(span_s, margin=1).time_s)

@@ -194,7 +194,8 @@ def test_sway_in_one_plane_has_no_sideways_frequency():
     def planar(recording):
         return replace(recording, acc_m_s2=recording.acc_m_s2 * [1, 0, 1], gyr_rad_s=recording.gyr_rad_s * [0, 1, 0])
 
-    result = assess(planar(SACRUM), planar(TIBIA))
+    stance = simulate_stance()
+    result = assess(planar(stance.sacrum), planar(stance.tibia))
     assert "no movement" in result.unavailable["cop_mfreq_ml_hz"]
     assert result.measures["cop_rdist_ml_mm"] == pytest.approx(0, abs=1e-9)
 

@@ -71,3 +71,8 @@ def test_doubtful_leans():
 def test_unusable_leans(pair, lean_s, message):
     with pytest.raises(InputError, match=message):
         assess(*pair, lean_s=lean_s)
+
+
+def test_a_bow_from_the_hips_is_no_calibration():
+    result = assess(leaning(lean(4, 15))[0], leaning(lean(4, -3))[1], lean_s=(0, 8), **UNTOLD)
+    assert "lean_not_rigid" in codes(result, "error")

@@ -18,6 +18,8 @@ TILT_BAND_HZ = (0.0, 0.35)  # where even the sacrum reads mostly tilt
 DEGREES_GAIN = (8.0, 120.0)  # 57.3, less whatever the accelerometer reads beyond tilt
 DEAD_GAIN = 0.03
 REVERSED_CORRELATION = -0.7
+CLOSE_CORRELATION = 0.9
+TIBIA_GAIN = (0.65, 1.5)
 
 
 def check(segment: Segment) -> tuple[Segment, list[Finding]]:
@@ -43,6 +45,8 @@ def check(segment: Segment) -> tuple[Segment, list[Finding]]:
         fault = f"turns {gain:.2g} times as far as the accelerometer tilts"
     elif correlation < REVERSED_CORRELATION and 0.7 < slow_gain < 1.4:
         fault = "turns one way while the accelerometer tilts the other"
+    elif _is_off_scale(segment, slow_gain, correlation):
+        fault = f"turns {slow_gain:.2f} times as far as the accelerometer tilts"
     else:
         return segment, findings
     findings.append(
@@ -50,10 +54,17 @@ def check(segment: Segment) -> tuple[Segment, list[Finding]]:
             Severity.WARNING,
             "gyro_inconsistent",
             f"The {segment.site} gyroscope {fault}, so it was ignored.",
-            "Check --gyro-unit, and that both share the same right-handed x, y and z axes.",
+            "Check --gyro-unit and the range setting, and that both share the same right-handed x, y and z axes.",
         )
     )
     return replace(segment, gyr_rad_s=None), findings
+
+
+def _is_off_scale(segment: Segment, slow_gain: float, correlation: float) -> bool:
+    """Only the tibia can be held to a gain near 1: a steadied trunk turns far less than its sensor is carried."""
+    mostly_slow = segment.band_rms_m_s2(TILT_BAND_HZ) > 0.5 * segment.band_rms_m_s2((0.0, 5.0))
+    in_scale = TIBIA_GAIN[0] < slow_gain < TIBIA_GAIN[1]
+    return segment.site == "tibia" and mostly_slow and correlation > CLOSE_CORRELATION and not in_scale
 
 
 def _agreement(segment: Segment, band_hz: tuple[float, float]) -> tuple[float, float]:

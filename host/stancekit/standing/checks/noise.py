@@ -14,7 +14,9 @@ from stancekit.standing.segment import Segment
 # Horizontal RMS per band. Below 1 Hz, sensors on a table gave at most 0.003 and people at least 0.03.
 MOTIONLESS_M_S2 = {"low": 0.005, "high": 0.01}
 NOISY_SENSOR_FACTOR = 3  # a noisier sensor may read this much more, if all of it is its own noise
-QUIETEST_SENSOR_DENSITY = (10e-6 * GRAVITY_M_S2) ** 2  # a lower floor means the file was filtered
+PASSBAND_HZ = (2.0, 4.0)
+FILTERED_SHARE = 0.5
+QUIETEST_SENSOR_DENSITY = (40e-6 * GRAVITY_M_S2) ** 2
 ROUNDING_DENSITY = 1e-14
 LOW_SNR_DB = 10.0
 LOW_CEILING = 0.7
@@ -75,14 +77,17 @@ def band_noise(sacrum: Segment, tibia: Segment, coherence: Coherence) -> dict[st
 
 
 def hidden_floor(segments: list[Segment]) -> list[Finding]:
-    sites = [each.site for each in segments if each.acc_noise_density[0] < QUIETEST_SENSOR_DENSITY]
-    if not sites:
-        return []
-    observation = (
-        f"The {' and '.join(sites)} signal has less noise than a real sensor's, so it was probably filtered "
-        "already, and its signal-to-noise ratios may be too high."
-    )
-    return [Finding(Severity.INFO, "noise_floor_hidden", observation, "Export unfiltered samples if you can.")]
+    """A file low-passed near 5 Hz keeps its noise among the sway, where it cannot be measured."""
+    findings = []
+    for segment in segments:
+        among_sway, above_sway = (segment.vertical_density(band) for band in (PASSBAND_HZ, segment.noise_band_hz))
+        if segment.is_filtered and among_sway > max(above_sway / FILTERED_SHARE, QUIETEST_SENSOR_DENSITY):
+            observation = (
+                f"The {segment.site} signal was already filtered, which hides its noise. Its signal-to-noise ratios "
+                "and the COP speed may be too high."
+            )
+            findings.append(Finding(Severity.WARNING, "noise_floor_hidden", observation, "Export unfiltered samples."))
+    return findings
 
 
 def low_snr(band: str, noise: BandNoise) -> list[Finding]:

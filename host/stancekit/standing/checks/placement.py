@@ -1,8 +1,7 @@
 """Whether the two sensors are where, and face the way, they are said to.
 
-Once tilt is taken out, what is left of either accelerometer's reading comes mostly from the legs swinging
-about the ankles. That holds in ankle and hip strategy alike: the hips move the same way as the shank, and
-about three times as far. So a reversed sensor can be told from a true hip strategy.
+Their shared translation points the same way in ankle and hip strategy alike, so it tells a reversed sensor from a
+true hip strategy.
 """
 
 import cmath
@@ -11,12 +10,10 @@ import math
 import numpy as np
 
 from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
 from stancekit.signals.spectra import Spectra
+from stancekit.standing.checks.translation import Translation, correlation_by_lag
 from stancekit.standing.segment import Segment
 
-WITH_GYRO_BAND_HZ = (0.4, 2.5)
-WITHOUT_GYRO_BAND_HZ = (2.0, 5.0)  # where inertia outweighs tilt unaided
 TILT_BAND_HZ = (0.0, 0.5)
 MIN_CORRELATION = 0.6
 MIN_OVER_NOISE = 3.0
@@ -25,43 +22,19 @@ TURNED_RAD = math.radians(25)
 REVERSED_RAD = math.radians(60)
 
 
-def check(sacrum: Segment, tibia: Segment) -> list[Finding]:
-    """Look for the same recording twice, swapped sensors, and sensors turned against each other."""
-    if (
-        np.allclose(sacrum.acc_m_s2[:, 2], tibia.acc_m_s2[:, 2], rtol=0, atol=1e-9)
-        and sacrum.acc_m_s2[:, 2].std() > 1e-6
-    ):
-        return [
-            Finding(
-                Severity.ERROR,
-                "same_recording",
-                "The sacrum and tibia recordings hold the same samples.",
-                "Give each sensor's own file, the sacrum's first.",
-            )
-        ]
-    with_gyro = sacrum.gyr_rad_s is not None and tibia.gyr_rad_s is not None
-    band_hz = WITH_GYRO_BAND_HZ if with_gyro else WITHOUT_GYRO_BAND_HZ
-    hips, shank = (_translation(each, band_hz, with_gyro) for each in (sacrum, tibia))
-    hips_power, shank_power = (float(np.mean(np.abs(each) ** 2)) for each in (hips, shank))
-    correlation, turn_rad = _relative_heading(hips, shank)
+def check(sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation) -> list[Finding]:
+    """Look for swapped sensors, and for sensors turned against each other."""
+    correlation, turn_rad = cmath.polar(correlation_by_lag(hips.values, shank.values, 0)[0])
     # Only a shared movement well above the noise is evidence: a trembling knee is neither.
-    clear = (
-        correlation > MIN_CORRELATION
-        and max(
-            hips_power / MIN_OVER_NOISE - sacrum.acc_noise_density[:2].mean(),
-            shank_power / MIN_OVER_NOISE - tibia.acc_noise_density[:2].mean(),
-        )
-        > 0
-        and max(hips_power, shank_power) > 1e-8
-    )
+    clear = correlation > MIN_CORRELATION and max(hips.over_noise, shank.over_noise) > MIN_OVER_NOISE
 
     findings = []
-    if clear and shank_power > SWAPPED_RATIO**2 * hips_power:
+    if clear and shank.power > SWAPPED_RATIO**2 * hips.power:
         findings.append(
             Finding(
                 Severity.ERROR,
                 "sensors_swapped",
-                f"The tibia sensor is carried {math.sqrt(shank_power / max(hips_power, 1e-12)):.1f} times as far "
+                f"The tibia sensor is carried {math.sqrt(shank.power / hips.power):.1f} times as far "
                 "as the sacrum sensor, which sits higher and should move more. The two look swapped.",
                 "Give the sacrum's file first and the tibia's second.",
             )
@@ -78,11 +51,6 @@ def check(sacrum: Segment, tibia: Segment) -> list[Finding]:
     if abs(turn_rad) > TURNED_RAD:
         findings.append(_turned(turn_rad))
     return findings
-
-
-def _translation(segment: Segment, band_hz: tuple[float, float], with_gyro: bool) -> Spectra:
-    spectra = segment.acc_spectra(band_hz)
-    return spectra + GRAVITY_M_S2 * segment.gyro_lean_spectra(band_hz) if with_gyro else spectra
 
 
 def _relative_heading(upper: Spectra, lower: Spectra) -> tuple[float, float]:

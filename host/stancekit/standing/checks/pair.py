@@ -1,0 +1,23 @@
+"""All the checks of one sensor against the other."""
+
+import numpy as np
+
+from stancekit.findings import Finding, Severity
+from stancekit.standing.checks import clocks, placement
+from stancekit.standing.checks.translation import translations
+from stancekit.standing.segment import Segment
+
+
+def check(sacrum: Segment, tibia: Segment) -> list[Finding]:
+    """Look for the same recording twice, then at the clocks, and if those agree at the placement."""
+    upper, lower = sacrum.acc_m_s2[:, 2], tibia.acc_m_s2[:, 2]
+    if upper.std() > 1e-6 and np.abs(upper - lower).max() < 1e-9:
+        observation = "The sacrum and tibia recordings hold the same samples."
+        return [
+            Finding(Severity.ERROR, "same_recording", observation, "Give each sensor's own file, the sacrum's first.")
+        ]
+    hips, shank = translations(sacrum, tibia)
+    timing = clocks.check(hips, shank)
+    if any(finding.severity is Severity.ERROR for finding in timing):
+        return timing
+    return timing + placement.check(sacrum, tibia, hips, shank)

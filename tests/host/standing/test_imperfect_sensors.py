@@ -1,0 +1,144 @@
+"""Faults that leave a recording looking normal."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import signal
+from scipy.spatial.transform import Rotation
+
+from stancekit import Recording
+from stancekit.report.standing_summary import standing_cards
+from stancekit.sim.body import simulate_stance
+from stancekit.sim.sensor import SensorErrors, add_errors
+from stancekit.standing.body import Body
+from stancekit.standing.kinematics import LinkMotion, accelerometer_readings
+from tests.support.physics import engine_trial, errors_against
+from tests.support.trials import assess, codes, finding, no_gyro, worn_pair
+
+SACRUM, TIBIA = worn_pair(rate_hz=100)
+CLEAN = assess(SACRUM, TIBIA)
+TIME_S = SACRUM.time_s
+
+
+def with_column(recording, field, column, values, rows=slice(None)):
+    changed = getattr(recording, field).copy()
+    changed[rows, column] = values
+    return replace(recording, **{field: changed})
+
+
+def test_the_usual_noise_above_1_hz_leaves_the_verdict_good():
+    assert codes(CLEAN, "warning") == {"low_snr_high"}
+    assert CLEAN.trust == "good"
+
+
+@pytest.mark.parametrize("mode", ["ankle", "hip"])
+@pytest.mark.parametrize("factor", [5, 10, 20, 30])
+def test_a_noisy_gyroscope_does_not_speed_up_the_cop(mode, factor):
+    trial = engine_trial(mode, noisy=False)
+    errors = SensorErrors(gyro_noise_rad_s_rthz=factor * SensorErrors().gyro_noise_rad_s_rthz)
+    result = assess(add_errors(trial.sacrum, errors, seed=1), add_errors(trial.tibia, errors, seed=2))
+    assert abs(errors_against(trial, result)["speed_pct"]) < (25 if "noisy_cop" in codes(result) else 10)
+    assert "noisy_cancellation" in codes(result)
+
+
+@pytest.mark.parametrize("hip_share", [0, 0.05, 1])
+@pytest.mark.parametrize(("offset_s", "severity"), [(0.1, "warning"), (-0.3, "error"), (4, "error")])
+def test_a_clock_offset(hip_share, offset_s, severity):
+    sacrum, tibia = worn_pair(hip_share=hip_share, rate_hz=100)
+    found = finding(assess(sacrum, replace(tibia, time_s=TIME_S + offset_s)), "clock_offset")
+    size_s, when = re.search(r"([\d.]+) s (earlier|later)", found.observation).groups()
+    assert float(size_s) * (1 if when == "later" else -1) == pytest.approx(offset_s, abs=0.02)
+    assert found.severity == severity
+
+
+def test_clock_drift():
+    found = finding(assess(SACRUM, replace(TIBIA, time_s=TIME_S * 1.01)), "clock_drift")
+    assert float(re.search(r"by ([\d.]+) s", found.observation)[1]) == pytest.approx(0.6, abs=0.15)
+
+
+def test_another_trials_tibia():
+    result = assess(SACRUM, worn_pair(rate_hz=100, seed=5)[1])
+    assert "sensors_unrelated" in codes(result)
+    assert standing_cards(result)[0].headline == "Uncertain"
+
+
+def filtered(recording, cutoff_hz):
+    sections = signal.butter(4, cutoff_hz, fs=100, output="sos")
+    acc, gyr = (
+        signal.sosfilt(sections, each - each[0], axis=0) + each[0] for each in (recording.acc_m_s2, recording.gyr_rad_s)
+    )
+    return replace(recording, acc_m_s2=acc, gyr_rad_s=gyr)
+
+
+def test_a_sensors_own_filter_does_not_hide_its_noise():
+    result = assess(filtered(SACRUM, 10), filtered(TIBIA, 10))
+    assert result.measures["snr_high_db"] == pytest.approx(CLEAN.measures["snr_high_db"], abs=1.5)
+    assert result.measures["cop_mvelo_mm_s"] == pytest.approx(CLEAN.measures["cop_mvelo_mm_s"], rel=0.02)
+    assert "noise_floor_hidden" in codes(assess(filtered(SACRUM, 6), filtered(TIBIA, 6)), "warning")
+
+
+@pytest.mark.parametrize("gyro", [True, False])
+def test_brisk_hip_sway_is_not_headlined_as_ankle_strategy(gyro):
+    omega = 2 * np.pi * 0.7
+    curves = [
+        np.outer(0.015 * omega**order * np.sin(omega * TIME_S + order * np.pi / 2), [0, 1, 0]) for order in range(3)
+    ]
+    leg, trunk = LinkMotion(*curves), LinkMotion(*(-each for each in curves))
+    tibia, sacrum = (
+        add_errors(Recording(TIME_S, acc, link.rate_rad_s if gyro else None), seed=seed)
+        for seed, (acc, link) in enumerate(
+            zip(accelerometer_readings(leg, trunk, Body(1.75)), (leg, trunk), strict=True)
+        )
+    )
+    result = assess(sacrum, tibia)
+    assert result.strategy.label == "ankle"
+    assert codes(result) & {"brisk_sway", "clock_offset", "clock_drift", "gyro_inconsistent"} == {"brisk_sway"}
+    assert standing_cards(result)[0].headline == "Uncertain"
+
+
+def test_stuck_channels():
+    result = assess(with_column(SACRUM, "acc_m_s2", 0, 0.05, slice(3000, None)), TIBIA)
+    assert "acc_x holds one value from 30.0" in finding(result, "acc_stuck").observation
+    result = assess(SACRUM, with_column(TIBIA, "gyr_rad_s", 1, 0))
+    assert "gyro_stuck" in codes(result)
+    assert result.measures == pytest.approx(assess(SACRUM, no_gyro(TIBIA)).measures)
+
+
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_wrong_gyroscope_range(factor):
+    assert "gyro_inconsistent" in codes(assess(SACRUM, replace(TIBIA, gyr_rad_s=factor * TIBIA.gyr_rad_s)))
+
+
+@pytest.mark.parametrize(("size_m_s2", "severity"), [(1, "warning"), (3, "error")])
+def test_a_horizontal_glitch(size_m_s2, severity):
+    knock = finding(assess(with_column(SACRUM, "acc_m_s2", 0, size_m_s2, 2500), TIBIA), "knock")
+    assert "at 25.0 s" in knock.observation
+    assert knock.severity == severity
+
+
+def test_a_slipped_strap():
+    slip = Rotation.from_rotvec(np.outer(TIME_S > 40, [0, np.radians(2), 0]))
+    result = assess(SACRUM, replace(TIBIA, acc_m_s2=slip.apply(TIBIA.acc_m_s2)))
+    assert re.search(r"tibia.* (1\.9|2\.[01])° at 40 s", finding(result, "posture_shift").observation)
+    assert "doubtful" in standing_cards(result)[1].lines[-1]
+
+
+@pytest.mark.parametrize(("row", "stray_s"), [(0, -1.7e9), (-1, 1e9)])
+def test_one_stray_timestamp(row, stray_s):
+    time_s = TIME_S.copy()
+    time_s[row] = stray_s
+    result = assess(replace(SACRUM, time_s=time_s), TIBIA)
+    assert result.measures["strategy_index"] == pytest.approx(CLEAN.measures["strategy_index"], abs=0.01)
+
+
+def test_packet_arrival_times_get_the_right_advice():
+    index = np.arange(len(TIME_S))
+    result = assess(replace(SACRUM, time_s=index // 10 * 0.1 + index % 10 * 1e-4), TIBIA)
+    assert "--rate (about 100)" in finding(result, "gaps").advice
+
+
+def test_noise_free_signals_raise_no_alarm():
+    stance = simulate_stance(hip_share=0.05)
+    assert codes(assess(stance.sacrum, stance.tibia)) == {"simulated"}
