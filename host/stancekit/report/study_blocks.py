@@ -99,11 +99,11 @@ def label(measure: Measure) -> str:
 def p_text(p: float | None) -> str:
     if p is None or math.isnan(p):
         return NONE
-    return "< 0.001" if p < 0.001 else "0.049" if 0.0495 <= p < ALPHA else f"{p:.3f}"
+    return "<\u00a00.001" if p < 0.001 else "0.049" if 0.0495 <= p < ALPHA else f"{p:.3f}"
 
 
 def p_phrase(p: float) -> str:
-    return f"p {p_text(p)}" if p < 0.001 else f"p = {p_text(p)}"
+    return f"p\u00a0{p_text(p)}" if p < 0.001 else f"p\u00a0=\u00a0{p_text(p)}"
 
 
 def p_cell(p: float | None, note: str = "") -> Cell:

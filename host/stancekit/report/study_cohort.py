@@ -117,15 +117,14 @@ def _overview(study: Study, anova: dict[str, list[Row]], checks: dict[str, list[
     for name, rows in anova.items():
         p = {(row["method"], row["term"]): row["p"] for row in rows}
         terms = tuple(dict.fromkeys(term for method, term in p if method in (MIXED, FACTORIAL)))
-        chosen = checks[name][0]["chosen"] if name in checks else FACTORIAL
+        chosen = KRUSKAL if terms == ("group",) else checks[name][0]["chosen"] if name in checks else FACTORIAL
         cells = [p_cell(p.get((MIXED, term)), p_text(p.get((chosen, term)))) for term in terms]
         remark = next((row["note"] for row in rows if row["method"] == MIXED), "")
-        paper = "ANOVA" + ", unchecked" * (name not in checks) if chosen == FACTORIAL else KRUSKAL
-        methods = Cell("ANOVA" if terms == ("group",) else "mixed", paper)
+        methods = Cell("ANOVA" if terms == ("group",) else "mixed", "ANOVA" if chosen == FACTORIAL else KRUSKAL)
         by_terms.setdefault(terms, []).append([Cell(label(study.dataset.measures[name]), remark), methods, *cells])
     for terms, table in by_terms.items():
         caption = (
-            "Above, the mixed model. Below it, Noamani's method: ANOVA where its checks pass, else Kruskal-Wallis, "
+            "Above, the mixed model. Below it, Noamani's method: ANOVA, or where a check fails, Kruskal-Wallis, "
             "which has no interactions. That method takes one person's conditions as independent, so its p values "
             "can be far too small or too large. Rely on the mixed model."
         )

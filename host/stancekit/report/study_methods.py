@@ -16,9 +16,8 @@ _BY_METHOD = {
         "with between-within degrees of freedom and the Greenhouse-Geisser correction)."
     ),
     FACTORIAL: (
-        "Following Noamani 2020, residuals were checked with the Kolmogorov-Smirnov (Lilliefors) and Levene tests, "
-        "and a type III factorial ANOVA or the Kruskal-Wallis test followed, with Bonferroni-adjusted t or Dunn "
-        "comparisons; these take a person's conditions as independent."
+        "Following Noamani 2020, a type III factorial ANOVA and the Kruskal-Wallis test were also run, with "
+        "Bonferroni-adjusted t and Dunn comparisons; these take a person's conditions as independent."
     ),
     REPEATED: (
         "Following Baston 2014, a repeated-measures ANOVA on the people with every condition was followed by "
@@ -26,6 +25,7 @@ _BY_METHOD = {
     ),
 }
 _BY_TABLE = {
+    "assumptions": "The Kolmogorov-Smirnov (Lilliefors) and Levene tests chose between ANOVA and Kruskal-Wallis.",
     "descriptives": "Quartiles were interpolated linearly.",
     "effect_sizes": "Cohen's d used the pooled standard deviation, between conditions too.",
     "rank_tests": "Wilcoxon signed-rank and rank-sum tests were Bonferroni-adjusted within each measure.",
@@ -65,10 +65,12 @@ def _processing(study: Study) -> list[str]:
     dataset = study.dataset
     ran = {kind for outcomes in dataset.outcomes.values() for kind in outcomes}
     settings = distinct(trial_setups(dataset).values())
-    stated = [f"{name} {in_words(values)}" for name, values in settings.items() if not name.startswith("height")]
+    stated = [f"{name}: {in_words(values)}" for name, values in settings.items() if not name.startswith("height")]
     scored = any(name.endswith("equilibrium_score") for name in dataset.measures)
     return [
-        f"Recording: {'; '.join(stated)}." if ran else "The measures were taken from a ready table.",
+        f"The recordings' settings were these ({'; '.join(stated)})."
+        if ran
+        else "The measures were taken from a ready table.",
         *(kind.methods for kind in dataset.kinds if kind.name in ran),
         "The equilibrium score was 100 (1 − range of the COM's sway angle / 12.5°), and 0 for a fall." * scored,
     ]

@@ -1,7 +1,7 @@
 """A whole study as Python functions: a manifest or a table in, tables and a report out."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -70,9 +70,7 @@ def run_study(
     arguments are the options of `stancekit study`. Raises `InputError` for a faulty manifest; a bad
     recording is listed in the `problems` table instead.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
-    jobs = min(jobs or cpu_count(), cpu_count())
+    jobs = _workers(jobs)
     options = _options(measures, scores, session, reference, retest, keep_unreliable, date_order)
     parsed = read_manifest(Path(manifest), date_order=date_order)
     for column, axis in (("sacrum_forward", sacrum_forward), ("tibia_forward", tibia_forward)):
@@ -103,12 +101,18 @@ def analyze_table(
     return _study(parsed, run_trials(parsed.trials, cache_folder=None, jobs=1), options, jobs=1)
 
 
-def save_study(study: Study, folder: str | PathLike[str]) -> Path:
+def save_study(study: Study, folder: str | PathLike[str], *, jobs: int | None = 1) -> Path:
     """Write the report, the people's pages and the tables, all or none, and return the report's path."""
     from stancekit.study.output import write_study  # Matplotlib is slow to import
 
-    write_study(study, Path(folder))
+    write_study(study, Path(folder), jobs=_workers(jobs))
     return Path(folder) / "report.html"
+
+
+def _workers(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+    return int(min(jobs or cpu_count(), cpu_count()))
 
 
 def _options(
@@ -134,16 +138,24 @@ def _options(
 def _study(manifest: Manifest, attempts: Sequence[Attempt], options: Options, jobs: int) -> Study:
     dataset, findings = assemble(manifest, attempts, options)
     reference = _reference(dataset, options)
-    tables = Tables()
+    retest_visits, retest_errors = _retest_data(dataset, options.retest)
+    tables, is_cohort = Tables(), len(dataset.group_of) > 1
+    tested = _start_tests(dataset, jobs) if is_cohort else ()
     checks.add_problems(dataset, tables)
-    if len(dataset.group_of) > 1:
-        _add_cohort(dataset, tables, jobs)
-    findings += _add_retest_and_change(dataset, tables, options.retest)
+    if is_cohort:
+        add_descriptives(dataset, tables)
+        associations.add_correlations(dataset, tables)
+        associations.add_group_comparisons(dataset, tables)
+    findings += _add_retest_and_change(dataset, tables, retest_visits, retest_errors)
     if reference is not None:
         add_percentiles(dataset, tables, reference)
     for kind in dataset.kinds:
         if kind.add_tables is not None:
             kind.add_tables(dataset, tables)
+    for each in tested:
+        tables.extend(each)
+    if is_cohort:
+        associations.add_visit_tests(dataset, tables)
     findings += [*manifest.findings, *checks.study_findings(dataset, attempts, tables)]
     named = [manifest.where, options.reference, options.retest]
     return Study(
@@ -170,33 +182,30 @@ def _study(manifest: Manifest, attempts: Sequence[Attempt], options: Options, jo
     )
 
 
-def _add_cohort(dataset: Dataset, tables: Tables, jobs: int) -> None:
+def _start_tests(dataset: Dataset, jobs: int) -> Iterable[Tables]:
+    """Workers test the measures while this process does the rest."""
     samples = [Sample.of(dataset, measure) for measure in dataset.key_measures]
-    parallel = Parallel(n_jobs=jobs if len(samples) >= MIN_PARALLEL_MEASURES else 1, return_as="generator")
-    tested = parallel(delayed(run_tests)(sample) for sample in samples)
-    add_descriptives(dataset, tables)
-    for each in tested:
-        tables.extend(each)
-    associations.add_visit_tests(dataset, tables)
-    associations.add_correlations(dataset, tables)
-    associations.add_group_comparisons(dataset, tables)
+    parallel = Parallel(jobs if len(samples) >= MIN_PARALLEL_MEASURES else 1, return_as="generator")
+    tested: Iterable[Tables] = parallel(delayed(run_tests)(sample) for sample in samples)
+    return tested
 
 
-def _add_retest_and_change(dataset: Dataset, tables: Tables, named: str | None) -> list[Finding]:
+def _retest_data(dataset: Dataset, named: str | None) -> tuple[list[int] | None, change.Errors | None]:
     """`named` is an earlier study's reliability.csv, or the sessions between which no one should have changed."""
-    from_file = named is not None and (Path(named).exists() or "," not in named)
-    visits = list(dataset.visit_names)
-    if named is not None and not from_file:
-        visits = sorted({find_visit(dataset, session, "--retest") for session in named.split(",")})
-    retest.add_reliability(dataset, tables, visits)
-    errors = (
-        change.read_errors(Path(str(named)))
-        if from_file
-        else change.errors_in(tables.rows["reliability"], dataset.conditions)
-    )
+    if named is None:
+        return None, None
+    if Path(named).exists() or "," not in named:
+        return None, change.read_errors(Path(named))
+    return sorted({find_visit(dataset, session, "--retest") for session in named.split(",")}), None
+
+
+def _add_retest_and_change(
+    dataset: Dataset, tables: Tables, visits: list[int] | None, errors: change.Errors | None
+) -> list[Finding]:
+    retest.add_reliability(dataset, tables, visits or list(dataset.visit_names))
     if len(dataset.visit_names) > 1:
-        change.add_changes(dataset, tables, errors)
-    if named is None and any(row["mdc_from"].startswith("sessions") for row in tables.rows["changes"]):
+        change.add_changes(dataset, tables, errors or change.errors_in(tables.rows["reliability"], dataset.conditions))
+    if not (visits or errors) and any(row["mdc_from"].startswith("sessions") for row in tables.rows["changes"]):
         observation = "Reliability and the detectable change take all sessions as retests of unchanged people."
         advice = "If people were treated in between, name the true retest sessions or an earlier study with --retest."
         return [Finding(Severity.INFO, "retest_assumed", observation, advice)]

@@ -39,9 +39,12 @@ def _companions(path: Path) -> set[Path]:
     """A JSON sidecar, Motion-BIDS descriptions, and the other files of a phone's or a logger's export."""
     found = {path.with_suffix(".json")}
     if path.name.endswith("_motion.tsv"):
-        stem = path.name.removesuffix("_motion.tsv")
-        found |= {path.with_name(f"{stem}_channels.{end}") for end in ("tsv", "json")}
-        found |= set(path.parent.parent.glob("*_scans.tsv"))
+        own = set(path.name.split("_"))
+        for folder in path.absolute().parents[:4]:  # BIDS lets a description stand further up
+            described = (
+                each for kind in ("motion.json", "channels.*", "scans.tsv") for each in folder.glob(f"*_{kind}")
+            )
+            found |= {each for each in described if set(each.name.split("_")[:-1]) <= own}
     if before := [path.name.lower()[: word.start()] for word in re.finditer("(?:total ?)?acc", path.name.lower())]:
         starts = (*(f"{start}gyr" for start in before), "gravity", "metadata", "totalacceleration")
         found |= {each for each in path.parent.iterdir() if each.name.lower().startswith(starts)}

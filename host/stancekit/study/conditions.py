@@ -31,7 +31,7 @@ _PARTS = {
     "closed": r"eyes?(?:closed?|shut)|closedeyes?|closed?|ec|ce",
     "hard": rf"(?:hard|firm|rigid|solid|stable|fixed|nofoam){_PLACE}?|floor|ground|hs",
     "foam": rf"(?:foam|soft|compliant|unstable|airex){_PLACE}?|fs",
-    "filler": r"and|with|on|m?ctsib",
+    "filler": r"and|with|on(?:a(?!irex))?|m?ctsib",
 }
 _PART = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PARTS.items()))
 _BY_PARTS = {

@@ -6,20 +6,25 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from joblib import Parallel, delayed
+
 from stancekit.files.output import replace_files
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.report.study import study_pages
 from stancekit.study.api import Study
 
+MIN_PARALLEL_CELLS = 50_000  # from here the workbook takes longer to write than a worker to start
 _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
 
 
-def write_study(study: Study, folder: Path) -> None:
+def write_study(study: Study, folder: Path, *, jobs: int) -> None:
     """Also removes the tables and pages of an earlier run that this one does not have."""
     sheets = {name: (list(frame.columns), frame.to_numpy(object).tolist()) for name, frame in study.tables.items()}
+    is_large = sum(frame.size for frame in study.tables.values()) >= MIN_PARALLEL_CELLS
+    workbook = Parallel(jobs if is_large else 1, return_as="generator")([delayed(xlsx_workbook)(sheets)])
     files: dict[str, str | bytes] = {f"{name}.csv": csv_table(*sheet) for name, sheet in sheets.items()}
-    files["tables.xlsx"] = xlsx_workbook(sheets)
     files |= study_pages(study)
+    (files["tables.xlsx"],) = workbook
     files["methods.txt"] = study.methods + "\n"
     files["result.json"] = replace(study, extras={"files": list(files)}).to_json() + "\n"
     stale = _earlier_files(folder) - set(files)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.setups import Setup, differences, visit_setups
 from stancekit.study.stats import NotEstimable, detectable_change, icc_band, reliability
 from stancekit.study.tables import Row, Tables
 
@@ -37,14 +38,33 @@ def add_reliability(dataset: Dataset, tables: Tables, visits: Sequence[int]) -> 
     if len(dataset.group_of) < 2 or not (across_sessions or has_repeats):
         tables.skip("reliability", "", "Needs 2 people with repeated sessions or trials.")
         return
+    unlike = _unlike_visits(dataset, visits) if across_sessions else {}
     for measure in dataset.measures:
         by_visit = {visit: dataset.by_condition(measure, visit) for visit in (visits if across_sessions else [])}
         for condition in (*dataset.conditions.labels, WHOLE_PROTOCOL):
             if columns := {visit: wide[condition] for visit, wide in by_visit.items() if condition in wide}:
-                _add(dataset, tables, "reliability", measure, condition, "sessions", pd.DataFrame(columns))
+                scores = pd.DataFrame(columns)
+                for subject, visit in unlike.get(condition, ()):
+                    if subject in scores.index and visit in scores:
+                        scores.loc[subject, visit] = np.nan
+                _add(dataset, tables, "reliability", measure, condition, "sessions", scores)
             if has_repeats and measure in dataset.usable and condition != WHOLE_PROTOCOL:
                 table = "reliability_trials" if across_sessions else "reliability"
                 _add(dataset, tables, table, measure, condition, "trials", dataset.by_repeat(measure, condition))
+
+
+def _unlike_visits(dataset: Dataset, visits: Sequence[int]) -> dict[str, list[tuple[str, int]]]:
+    """By condition, the visits recorded unlike the person's first. Where most are, that is the study's design."""
+    first: dict[tuple[str, str], list[Setup]] = {}
+    later: dict[str, dict[tuple[str, int], bool]] = {}
+    for (subject, visit, condition), setups in sorted(visit_setups(dataset).items()):
+        if visit in visits and (earliest := first.setdefault((subject, condition), setups)) is not setups:
+            later.setdefault(condition, {})[subject, visit] = bool(differences(earliest, setups))
+    return {
+        condition: [key for key, differs in own.items() if differs]
+        for condition, own in later.items()
+        if 2 * sum(own.values()) < len(own)
+    }
 
 
 def _add(
@@ -74,9 +94,11 @@ def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row
         row |= {form: icc.value, f"{form}_low": icc.low, f"{form}_high": icc.high}
     notes = []
     if left_out := int(known.any(axis=1).sum()) - result.n:
-        notes.append(f"{left_out} lacking a repeat left out.")
+        notes.append(f"{left_out} lacking a comparable repeat left out.")
     if len(chosen) < known.any(axis=0).sum():
         notes.append(f"Only {across} {', '.join(map(str, scores.columns[chosen]))}: few people have the others.")
+    if np.isnan(result.icc_2_k.value):
+        notes.append("Repeats differ so much more than people that ICC(2,k) has no value.")
     if result.n < MIN_STEADY_PEOPLE:
         notes.append(f"Only {result.n} people: read the interval.")
     return row | {

@@ -17,7 +17,7 @@ def trial_setups(dataset: Dataset) -> dict[int, Setup]:
     for line, sensor in dataset.trials["sensor"][dataset.usable["used"]].items():
         outcomes = dataset.outcomes[int(str(line))]
         setup: dict[str, str | float] = {"sensor": sensor} if sensor else {}
-        setup |= {"recorded with": " and ".join(outcomes)} if outcomes else {}
+        setup |= {"kind of trial": " and ".join(outcomes)} if outcomes else {}
         setups[int(str(line))] = setup | {
             name: value for each in outcomes.values() for name, value in each.setup.items()
         }

@@ -86,7 +86,7 @@ def study(
             retest=retest,
             keep_unreliable=keep_unreliable,
         )
-        report = save_study(result, out)
+        report = save_study(result, out, jobs=jobs)
     if as_json:
         print(result.to_json())
         return

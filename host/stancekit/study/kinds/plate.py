@@ -41,7 +41,7 @@ def analyze_on_plate(inputs: Inputs) -> Outcome:
     setup = {
         "trial length (s)": settings["duration_s"],
         "height (m)": numbers.get("height_m", "not given"),
-        "plate format": settings["plate_format"],
+        "plate file": settings["plate_format"],
         "plate rate (Hz)": settings["plate_rate_hz"],
         "plate low-pass (Hz)": settings["lowpass_hz"] or "none",
         "plate axes": f"{settings['plate_forward']} forward",
