@@ -1,11 +1,22 @@
 """The commands' jobs as Python functions: files in, typed results out."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from stancekit.files.imu import read_recording
+from stancekit.clocks.align import align
+from stancekit.errors import InputError
+from stancekit.files.imu import read_trial
 from stancekit.files.output import replace_files
+from stancekit.files.plates import read_plate
 from stancekit.files.results import result_files
+from stancekit.files.sensors.assemble import Hints
+from stancekit.findings import worst_first
+from stancekit.plate.analysis import PlateResult
+from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
+from stancekit.plate.recording import PlateRecording
 from stancekit.recording import Recording
 from stancekit.standing.analysis import StandingResult, analyze_recordings
 from stancekit.standing.body import Proportions
@@ -30,13 +41,26 @@ def analyze(
     sacrum_height_m: float | None = None,
     tibia_height_m: float | None = None,
     proportions: Proportions | None = None,
+    sacrum_sensor: str | None = None,
+    tibia_sensor: str | None = None,
+    sacrum_gyro: str | PathLike[str] | None = None,
+    tibia_gyro: str | PathLike[str] | None = None,
+    sync: str = "auto",
+    plate: PlateRecording | str | PathLike[str] | None = None,
+    plate_window_s: tuple[float, float] | None = None,
+    plate_forward: str | None = None,
+    plate_left: str | None = None,
 ) -> StandingResult:
-    """Assess one standing trial from files or recordings that share a clock.
+    """Assess one standing trial from files or recordings.
 
     Each sensor needs a forward axis (such as `"+x"`, or three numbers), unless `lean_s` gives the span of a
     calibration lean. Times are seconds from the first sample, and sensor heights are from the floor.
-    `rate_hz`, `acc_unit` and `gyro_unit` go to `read_recording`. Raises `InputError` for unusable input;
-    doubts about a usable trial come back in `findings`.
+    `rate_hz`, `acc_unit` and `gyro_unit` go to `read_recording`, as do each site's `sensor` and `gyro`. Without
+    `tibia`, a sensor so labelled in the sacrum's file is used, unless `tibia_sensor` is `"none"`.
+
+    `sync` aligns separate clocks: `"auto"`, `"tap"`, `"timestamps"` or `"start"`. `plate` is a force plate
+    recording of the same trial to compare with; its start is sought within `plate_window_s` (-10 to +1) of
+    the sensors'. Raises `InputError` for unusable input; doubts about a usable trial come back in `findings`.
     """
     options = Options(
         height_m=height_m,
@@ -50,23 +74,51 @@ def analyze(
         tibia_height_m=tibia_height_m,
         proportions=proportions,
     )
-    recordings = {
-        site: given
-        if isinstance(given, Recording)
-        else read_recording(given, rate_hz=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
-        for site, given in (("sacrum", sacrum), ("tibia", tibia))
-        if given is not None
-    }
-    return analyze_recordings(recordings, options)
+    if plate is None and (plate_window_s, plate_forward, plate_left) != (None, None, None):
+        raise InputError("--plate-window, --plate-forward and --plate-left need a plate's file: give --plate.")
+    recordings = read_trial(
+        {"sacrum": sacrum, "tibia": tibia},
+        {"sacrum": sacrum_sensor, "tibia": tibia_sensor},
+        {"sacrum": sacrum_gyro, "tibia": tibia_gyro},
+        Hints(rate_hz, acc_unit, gyro_unit),
+    )
+    if plate is not None and not isinstance(plate, PlateRecording):
+        plate = read_plate(plate)
+    aligned = align(recordings, sync, start_s=start_s, end_s=end_s)
+    result = analyze_recordings(aligned.recordings, replace(options, start_s=aligned.start_s, end_s=aligned.end_s))
+    result = replace(
+        result,
+        settings={**result.settings, **_file_settings(recordings), **aligned.settings},
+        findings=worst_first([*aligned.findings, *result.findings]),
+    )
+    if plate is None:
+        return result
+    axes = plate.axes_with(plate_forward, plate_left)
+    return compare_with_plate(result, plate, axes=axes, window_s=plate_window_s or WHITNEY_WINDOW_S)
 
 
-def save(result: StandingResult, folder: str | PathLike[str]) -> Path:
+def save(result: StandingResult | PlateResult, folder: str | PathLike[str]) -> Path:
     """Write report.html, result.json and signals.csv, all or none, and return the report's path.
 
     Other files in the folder are left alone, and the trial's own recordings are never overwritten.
     """
-    from stancekit.report.standing import standing_report  # Matplotlib is slow to import
+    from stancekit.report.plate import plate_report  # Matplotlib is slow to import
+    from stancekit.report.standing import standing_report
 
-    inputs = [Path(result.settings[site]) for site in ("sacrum", "tibia") if site in result.settings]
-    replace_files(Path(folder), result_files(result, standing_report(result)), protect=inputs)
+    report = plate_report(result) if isinstance(result, PlateResult) else standing_report(result)
+    inputs = [result.settings[key] for key in ("sacrum", "tibia", "plate") if key in result.settings]
+    inputs += [path for key in ("sacrum_files", "tibia_files") for path in result.settings.get(key) or ()]
+    replace_files(Path(folder), result_files(result, report), protect=map(Path, inputs))
     return Path(folder) / "report.html"
+
+
+def _file_settings(recordings: Mapping[str, Recording]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for site, recording in recordings.items():
+        if origin := recording.origin:
+            settings |= {
+                f"{site}_format": origin.file_format,
+                f"{site}_sensor": origin.label or None,
+                f"{site}_files": None if origin.paths == (recording.source,) else list(origin.paths),
+            }
+    return settings

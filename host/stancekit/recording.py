@@ -11,15 +11,17 @@ from stancekit.findings import Finding
 
 GRAVITY_M_S2 = 9.80665
 MIN_GAP_STEPS = 1.6
+UNIX_TIME_S = 3e8  # larger times are dates; no sensor has been switched on for ten years
 
-ClockKind: TypeAlias = Literal["shared", "unstated", "synced", "wall", "own"]
+ClockKind: TypeAlias = Literal["shared", "trial", "unstated", "synced", "wall", "own"]
 
 
 @dataclass(frozen=True)
 class Clock:
     """What a recording's times count from, which decides how two recordings are aligned.
 
-    - `shared`: the trial's one clock, as in plain IMU tables and node logs.
+    - `shared`: the trial's one clock, as in plain IMU tables.
+    - `trial`: the start of the one trial that `name` identifies, as in node logs.
     - `unstated`: a table that does not say.
     - `synced`: a clock that the maker's system keeps alike in its sensors.
     - `wall`: the device's own idea of the date and time.

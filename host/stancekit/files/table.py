@@ -15,8 +15,21 @@ from numpy.typing import NDArray
 from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.clock_text import clock_seconds
-from stancekit.files.sheets import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.files.sheets import MAX_LINE_CHARACTERS, MAX_TITLE_LINES, Sheet, read_sheets
 from stancekit.findings import Finding, Severity
+
+__all__ = [
+    "MAX_LINE_CHARACTERS",
+    "MAX_TITLE_LINES",
+    "Numbers",
+    "Table",
+    "find_header",
+    "find_table",
+    "no_header",
+    "parse_number",
+    "read_table",
+    "split_header",
+]
 
 _DELIMITERS = ("\t", ",", ";", "|", " ")
 _MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"})

@@ -247,7 +247,7 @@ def _tick_s(table: Table, timing: Timing, ticks: Array, rate_hz: float | None, f
             )
         if timing.rate_hz and not math.isclose(known_hz, timing.rate_hz, rel_tol=RATE_TOLERANCE):
             findings.append(rate_overruled(table.path.name, timing.rate_hz, known_hz))
-        return 1 / (known_hz * step)
+        return 1 / (known_hz * float(np.diff(rising).min()))
 
     rates_hz = {unit: 1 / (step * factor) for unit, factor in _TIME_UNITS.items()}
     if known_hz is not None:

@@ -2,9 +2,11 @@
 
 from functools import partial
 
+from stancekit.catalogue.plate import COMPARISON_SECTIONS
 from stancekit.catalogue.standing import SECTIONS
 from stancekit.report import standing_figures as figures
 from stancekit.report.page import Picture, render
+from stancekit.report.plate_overlay import overlay_picture
 from stancekit.report.standing_summary import standing_cards
 from stancekit.report.summary import is_simulated
 from stancekit.report.svg import svg_figure
@@ -18,6 +20,8 @@ LIMITS = (
 
 
 def standing_report(result: StandingResult) -> str:
+    pictures = [_stabilogram(result), _coherence(result), covariance_picture(result), _moments(result)]
+    has_plate = "plate" in result.settings
     return render(
         "trial.html",
         title="Standing balance",
@@ -25,8 +29,8 @@ def standing_report(result: StandingResult) -> str:
         simulated=is_simulated(result),
         facts=_facts(result),
         cards=standing_cards(result),
-        pictures=[_stabilogram(result), _coherence(result), covariance_picture(result), _moments(result)],
-        sections=SECTIONS,
+        pictures=[overlay_picture(result, WIDTH_IN), *pictures] if has_plate else pictures,
+        sections=(*COMPARISON_SECTIONS, *SECTIONS) if has_plate else SECTIONS,
         limits=LIMITS,
     )
 
@@ -44,7 +48,7 @@ def covariance_picture(result: StandingResult, name: str = "covariance") -> Pict
 
 def _facts(result: StandingResult) -> list[tuple[str, str]]:
     settings = result.settings
-    facts = [(site.capitalize(), settings[site]) for site in ("sacrum", "tibia") if site in settings]
+    facts = [(site.capitalize(), settings[site]) for site in ("sacrum", "tibia", "plate") if site in settings]
     facts.append(("Analysed", f"{settings['start_s']:.1f} to {settings['end_s']:.1f} s"))
     sizes = [f"{settings[key]:g} {unit}" for key, unit in (("height_m", "m"), ("mass_kg", "kg")) if settings[key]]
     return facts + [("Person", ", ".join(sizes))] * bool(sizes)

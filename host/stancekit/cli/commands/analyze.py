@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from stancekit.cli import file_options as files
 from stancekit.cli.options import HeightOption, JsonOption, OutOption, SacrumForwardOption, TibiaForwardOption
 from stancekit.errors import InputError
 
@@ -15,10 +16,11 @@ def register(app: typer.Typer) -> None:
 
 
 def analyze(
-    sacrum: Annotated[Path, typer.Argument(metavar="SACRUM", help="The sacrum sensor's recording.")],
-    tibia: Annotated[
-        Path | None, typer.Argument(metavar="[TIBIA]", help="The tibia sensor's, on the same clock.")
-    ] = None,
+    sacrum: Annotated[
+        Path,
+        typer.Argument(metavar="SACRUM", help="The sacrum sensor's file, folder or zip. It may hold both sensors."),
+    ],
+    tibia: Annotated[Path | None, typer.Argument(metavar="[TIBIA]", help="The tibia sensor's.")] = None,
     height: HeightOption = None,
     mass: Annotated[float | None, typer.Option(metavar="KG", help="The person's mass in kilograms.")] = None,
     sacrum_forward: SacrumForwardOption = None,
@@ -33,15 +35,20 @@ def analyze(
     end: Annotated[
         float | None, typer.Option(metavar="S", help="Stop this many seconds after the first sample.")
     ] = None,
-    rate: Annotated[
-        float | None, typer.Option(metavar="HZ", help="Sampling rate, for files without usable times.")
+    rate: files.RateOption = None,
+    acc_unit: files.AccUnitOption = None,
+    gyro_unit: files.GyroUnitOption = None,
+    sacrum_sensor: Annotated[
+        str | None, typer.Option(metavar="LABEL", help="Which of a file's sensors was on the sacrum: a label, or #2.")
     ] = None,
-    acc_unit: Annotated[
-        str | None, typer.Option(metavar="UNIT", help="m/s2, g or mg, if the file does not say.")
+    tibia_sensor: Annotated[str | None, typer.Option(metavar="LABEL", help="The same for the tibia, or none.")] = None,
+    sacrum_gyro: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The sacrum's gyroscope, if it is in a file of its own.")
     ] = None,
-    gyro_unit: Annotated[
-        str | None, typer.Option(metavar="UNIT", help="rad/s or deg/s, if the file does not say.")
-    ] = None,
+    tibia_gyro: Annotated[Path | None, typer.Option(metavar="FILE", help="The same for the tibia.")] = None,
+    sync: Annotated[
+        str, typer.Option(metavar="auto|tap|timestamps|start", help="How to align sensors with separate clocks.")
+    ] = "auto",
     sacrum_height: Annotated[
         float | None,
         typer.Option(metavar="M", help="The sacrum sensor's height above the floor (default: 0.57 x height)."),
@@ -50,16 +57,43 @@ def analyze(
         float | None,
         typer.Option(metavar="M", help="The tibia sensor's height above the floor (default: 0.20 x height)."),
     ] = None,
+    plate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Compare with this force plate recording of the trial.")
+    ] = None,
+    plate_window: Annotated[
+        str | None,
+        typer.Option(metavar="FROM:TO", help="Where the plate's start lies from the sensors' (default: -10:1 s)."),
+    ] = None,
+    plate_forward: Annotated[
+        str | None, typer.Option(metavar="AXIS", help="The plate's axis that points forward (default: best match).")
+    ] = None,
+    plate_left: Annotated[str | None, typer.Option(metavar="AXIS", help="The same for the person's left.")] = None,
+    plate_rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The plate's rate, if its file has no usable times.")
+    ] = None,
+    plate_number: files.PlateNumberOption = None,
+    cop_unit: files.CopUnitOption = None,
+    surface_z: files.SurfaceZOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Assess a standing trial: strategy, coherence, sway and joint loads.
 
-    A recording is a CSV table with the columns time_s, acc_x, acc_y, acc_z (m/s2, with gravity) and
-    optionally gyr_x, gyr_y, gyr_z (rad/s).
+    A recording is a node log, another maker's export, or a table with the columns time_s, acc_x, acc_y, acc_z
+    (m/s2, with gravity) and optionally gyr_x, gyr_y, gyr_z (rad/s). `stancekit inspect FILE` shows what a file
+    holds and which options it needs.
     """
     from stancekit import api
+    from stancekit.files.plates import read_plate
 
+    if plate is None and {plate_rate, plate_number, cop_unit, surface_z} != {None}:
+        raise InputError("--plate-rate, --plate-number, --cop-unit and --surface-z need a plate's file: give --plate.")
+    try:
+        plate_recording = plate and read_plate(
+            plate, rate_hz=plate_rate, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z
+        )
+    except InputError as error:
+        raise InputError(str(error).replace("--rate", "--plate-rate")) from None
     result = api.analyze(
         sacrum,
         tibia,
@@ -75,6 +109,15 @@ def analyze(
         gyro_unit=gyro_unit,
         sacrum_height_m=sacrum_height,
         tibia_height_m=tibia_height,
+        sacrum_sensor=sacrum_sensor,
+        tibia_sensor=tibia_sensor,
+        sacrum_gyro=sacrum_gyro,
+        tibia_gyro=tibia_gyro,
+        sync=sync,
+        plate=plate_recording,
+        plate_window_s=None if plate_window is None else _parse_window(plate_window),
+        plate_forward=plate_forward,
+        plate_left=plate_left,
     )
     report = None if out is None else api.save(result, out)
     if as_json:
@@ -82,10 +125,11 @@ def analyze(
         return
 
     from stancekit.printable import printable
+    from stancekit.report.plate_summary import COMPARISON_MEASURES
     from stancekit.report.standing_summary import KEY_MEASURES, standing_cards
     from stancekit.report.terminal import print_result
 
-    print_result(result, standing_cards(result), KEY_MEASURES)
+    print_result(result, standing_cards(result), KEY_MEASURES + (COMPARISON_MEASURES if plate else ()))
     print("For all measures, add --out DIR or --json." if report is None else printable(f"Report: {report}"))
 
 
@@ -93,3 +137,11 @@ def _parse_span(text: str) -> tuple[float, float]:
     if match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*[:-]\s*(\d+\.?\d*|\.\d+)\s*", text):
         return float(match[1]), float(match[2])
     raise InputError(f"--lean is {text!r}. Give its start and end in seconds, as in --lean 0:8.")
+
+
+def _parse_window(text: str) -> tuple[float, float]:
+    try:
+        earliest_s, latest_s = map(float, text.replace("−", "-").split(":"))
+    except ValueError:
+        raise InputError(f"--plate-window is {text!r}. Give two lags in seconds, as in --plate-window=-10:1.") from None
+    return earliest_s, latest_s

@@ -28,10 +28,14 @@ _LAYOUTS = (
 )
 
 
+def find_plate_table(path: Path) -> Table:
+    return read_table(path, is_known=lambda name: recognise(name) is not None, expected=EXPECTED)
+
+
 def read_plate_table(
     path: Path, rate_hz: float | None, cop_unit: str | None, plate_number: int | None, surface_z_m: float | None
 ) -> PlateRecording:
-    table = read_table(path, is_known=lambda name: recognise(name) is not None, expected=EXPECTED)
+    table = find_plate_table(path)
     columns = plate_columns(table, plate_number)
     rows = None
     if columns:

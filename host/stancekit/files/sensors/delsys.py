@@ -82,17 +82,21 @@ def _load(table: Table, triples: dict[Quantity, list[_Channel]], rate_hz: float 
     streams, findings = {}, list[Finding]()
     for quantity, channels in triples.items():
         triple = Triple([each.column for each in channels], [each.unit or _UNITS[quantity] for each in channels])
-        rows = timed_rows(_filled_part(table, triple.columns[0]), channels[0].timing, triple.columns, rate_hz)
+        rows = timed_rows(_filled_part(table, channels[0]), channels[0].timing, triple.columns, rate_hz)
         streams[quantity] = to_stream(table, quantity, triple, rows)
         findings += rows.findings
     return Samples(streams["acc"], streams.get("gyr"), Clock("own", str(table.path)), tuple(findings))
 
 
-def _filled_part(table: Table, column: int) -> Table:
+def _filled_part(table: Table, channel: _Channel) -> Table:
     """The rows down to a column's last value. Below them, only faster columns such as EMG go on."""
 
+    column = channel.column if channel.timing.column is None else channel.timing.column
+    padding = "" if channel.timing.column is None else "0.,"  # a time column may be padded with zeros
+
     def is_past_the_end(row: int) -> bool:
-        return not any("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + 200])
+        cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + 200])
+        return not any(cell.strip(padding) for cell in cells)
 
     return replace(
         table, body=table.body[: bisect_left(range(len(table.body)), True, key=is_past_the_end)], ragged=True

@@ -107,6 +107,8 @@ def _self_contained(path: Path) -> list[Sensor] | None:
         from stancekit.files.sensors import node
 
         return node.read(path)
+    if path.suffix.lower() == ".c3d":
+        raise InputError(f"{path}: a C3D file goes to stancekit plate or stancekit gait. Export its IMUs as CSV.")
     motion = bids.motion_file(path)
     return None if motion is None else bids.read(motion)
 

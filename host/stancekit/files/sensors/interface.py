@@ -12,8 +12,6 @@ from stancekit.recording import Clock
 
 Quantity: TypeAlias = Literal["acc", "gyr"]
 
-UNIX_TIME_S = 3e8  # later times are dates; no sensor has been switched on for ten years
-
 
 @dataclass(frozen=True, eq=False)
 class Stream:

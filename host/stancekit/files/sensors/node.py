@@ -26,6 +26,4 @@ def _load(log: NodeLog, rate_hz: float | None) -> Samples:
         None if values is None else Stream(recording.time_s, values, 1.0)
         for values in (recording.acc_m_s2, recording.gyr_rad_s)
     )
-    return Samples(
-        acc, gyr, Clock("own", f"node trial {log.header.get('trial')}"), recording.findings, recording.forward
-    )
+    return Samples(acc, gyr, Clock("trial", str(log.header.get("trial"))), recording.findings, recording.forward)

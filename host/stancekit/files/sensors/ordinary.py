@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 from stancekit.errors import InputError
+from stancekit.files.clock_text import DAY_S
 from stancekit.files.sensors import sidecar
-from stancekit.files.sensors.interface import UNIX_TIME_S, Context, Quantity, Samples, Sensor
+from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, column_of, table_sensor
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table, find_table
 from stancekit.files.timing import Timing, find_timing, time_unit_in
 from stancekit.files.units import to_si
-from stancekit.recording import Clock
+from stancekit.recording import UNIX_TIME_S, Clock
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 PLAIN = "plain IMU table"
@@ -150,7 +151,7 @@ def _with_wall_clock(samples: Samples) -> Samples:
     if (
         stream
         and samples.clock.kind == "unstated"
-        and (stream.time_s[0] > UNIX_TIME_S or samples.clock.wrap_s == 86400)
+        and (stream.time_s[0] > UNIX_TIME_S or samples.clock.wrap_s == DAY_S)
     ):
         return replace(samples, clock=replace(samples.clock, kind="wall"))
     return samples

@@ -1,5 +1,6 @@
 """What a plain IMU table cannot say, kept by `stancekit export` in a JSON file of the same name."""
 
+import hashlib
 import json
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +15,6 @@ from stancekit.recording import Clock, ClockKind, Recording
 
 KEY = "StancekitRecording"
 FORMAT = 1
-_LASTING_CODES = ("simulated", "no_timestamps", "rate_overruled", "log_damaged", "log_cut_short", "sync_stale")
 
 
 def describe(recording: Recording) -> dict[str, Any]:
@@ -24,13 +24,21 @@ def describe(recording: Recording) -> dict[str, Any]:
         "samples": len(recording.time_s),
         "forward": recording.forward,
         "clock": recording.clock.kind,
+        "clock_name": _without_path(recording.clock),
         "clock_wrap_s": recording.clock.wrap_s,
         "findings": [
             {"severity": each.severity.value, "code": each.code, "observation": each.observation, "advice": each.advice}
             for each in recording.findings
-            if each.code in _LASTING_CODES or each.severity is not Severity.INFO
+            if each.code == "simulated" or each.severity is not Severity.INFO
         ],
     }
+
+
+def _without_path(clock: Clock) -> str:
+    """Most clocks are named after their file, whose path may name the person."""
+    if clock.kind == "trial" or not clock.name:
+        return clock.name
+    return hashlib.sha256(clock.name.encode("utf-8", "replace")).hexdigest()[:16]
 
 
 def apply(table_path: Path, samples: Samples) -> Samples:
@@ -51,7 +59,7 @@ def restore(stored: Any, samples: Samples, path: Path) -> Samples:
         if stored["clock"] not in get_args(ClockKind):
             raise KeyError("clock")
         wrap_s = float(stored["clock_wrap_s"] or 0)
-        clock = Clock(stored["clock"], samples.clock.name, wrap_s if 0 < wrap_s < 1e20 else None)
+        clock = Clock(stored["clock"], str(stored["clock_name"]), wrap_s if 0 < wrap_s < 1e20 else None)
         forward = None if stored["forward"] is None else str(stored["forward"])
         findings = [
             Finding(Severity(each["severity"]), str(each["code"]), str(each["observation"]), str(each["advice"]))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from stancekit.errors import InputError
-from stancekit.files.sensors.interface import UNIX_TIME_S, Quantity, Samples, Sensor, Stream
+from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
 from stancekit.files.table import Table
 from stancekit.files.timing import TimedRows, Timing, timed_rows
 from stancekit.files.units import require_unit
 from stancekit.findings import Finding
-from stancekit.recording import Clock
+from stancekit.recording import UNIX_TIME_S, Clock
 
 NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
 _SPARSE_ROWS = 24

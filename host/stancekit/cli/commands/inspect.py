@@ -1,0 +1,37 @@
+"""`stancekit inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stancekit.cli import file_options as files
+from stancekit.cli.options import JsonOption
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(inspect)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A sensor's or a force plate's file, folder or zip.")],
+    rate: files.RateOption = None,
+    acc_unit: files.AccUnitOption = None,
+    gyro_unit: files.GyroUnitOption = None,
+    cop_unit: files.CopUnitOption = None,
+    plate_number: files.PlateNumberOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what a file holds, and the command to try on it."""
+    from stancekit.inspection.api import inspect_file
+
+    found = inspect_file(
+        file, rate_hz=rate, acc_unit=acc_unit, gyro_unit=gyro_unit, cop_unit=cop_unit, plate_number=plate_number
+    )
+    if as_json:
+        print(found.to_json())
+        return
+
+    from stancekit.inspection.terminal import print_inspection
+
+    print_inspection(found)

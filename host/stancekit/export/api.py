@@ -1,0 +1,165 @@
+"""`stancekit export` as a Python function."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from os import PathLike
+from pathlib import Path
+
+from stancekit.clocks.align import share_a_clock
+from stancekit.errors import InputError
+from stancekit.export import bids, plain
+from stancekit.export.results import result_tables
+from stancekit.files.imu import read_recording, read_recordings
+from stancekit.files.output import replace_files
+from stancekit.files.plates import is_plate_file, read_plate
+from stancekit.files.results import load_result
+from stancekit.files.sensors.assemble import ASSUMED
+from stancekit.files.text import read_start
+from stancekit.findings import Finding, Severity, worst_first
+from stancekit.plate.recording import PlateRecording
+from stancekit.recording import Recording
+
+File = str | PathLike[str]
+
+
+@dataclass(frozen=True)
+class Exported:
+    paths: tuple[Path, ...]
+    findings: tuple[Finding, ...] = ()
+
+
+def export_files(
+    inputs: Sequence[File],
+    folder: File,
+    *,
+    to: str = "csv",
+    sensors: Sequence[str] = (),
+    gyro: File | None = None,
+    subject: str = "01",
+    session: str | None = None,
+    task: str = "stance",
+    run: int | None = None,
+    rate_hz: float | None = None,
+    acc_unit: str | None = None,
+    gyro_unit: str | None = None,
+    cop_unit: str | None = None,
+    plate_number: int | None = None,
+    overwrite: bool = False,
+) -> Exported:
+    """Write one trial's recordings as `"csv"` or `"bids"`, or stored results as `"csv"` or `"xlsx"`.
+
+    Samples are neither filtered nor aligned. All files are written or none. One that exists with other content
+    is replaced only with `overwrite`, and an input never.
+    """
+    paths, folder = [Path(each) for each in inputs], Path(folder)
+    if to not in ("csv", "bids", "xlsx"):
+        raise InputError(f"--to is {to!r}. Give csv, bids or xlsx.")
+    if results := [found for path in paths if (found := _result_file(path))]:
+        if len(results) < len(paths) or to == "bids":
+            raise InputError(f"{results[0]}: this is a result. Export results on their own, --to csv or --to xlsx.")
+        tables = result_tables({str(path): load_result(path) for path in results}, to)
+        return Exported(_write(folder, tables, {}, results, overwrite))
+    if to == "xlsx":
+        raise InputError("--to xlsx is for results: give a result.json or its folder. Recordings go to csv or bids.")
+    entities = bids.Entities(subject, task, session, run)
+    if gyro is not None and (len(paths) > 1 or len(sensors) > 1):
+        raise InputError("--gyro belongs to one sensor. Export the sensors one at a time.")
+
+    recordings, plates = list[Recording](), list[PlateRecording]()
+    for path in paths:
+        try:
+            recordings += _read(path, sensors, gyro, rate_hz, acc_unit, gyro_unit)
+        except InputError:
+            if not is_plate_file(path):
+                raise
+            plates.append(read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number))
+    names = plain.safe_names([*map(_label, recordings), *(Path(plate.source).stem for plate in plates)])
+    named = dict(zip(names, recordings, strict=False))
+
+    updates: dict[str, str] = {}
+    if to == "csv":
+        files = {key: text for name, each in named.items() for key, text in plain.recording_files(name, each).items()}
+        files |= {
+            f"{name}.csv": plain.plate_csv(plate) for name, plate in zip(names[len(named) :], plates, strict=True)
+        }
+    elif plates:
+        raise InputError(f"{plates[0].source}: Motion-BIDS has no channel type for a force plate. Export it --to csv.")
+    else:
+        files, acquired = bids.motion_files(named, entities)
+        updates = bids.dataset_files(folder, entities, acquired)
+    sources = [*paths, *(Path(path) for each in recordings if each.origin for path in each.origin.paths)]
+    findings = [*_findings(recordings), *(finding for plate in plates for finding in plate.findings)]
+    return Exported(_write(folder, files, updates, sources, overwrite), worst_first(findings))
+
+
+def _result_file(path: Path) -> Path | None:
+    """A result.json, or the one in an output folder."""
+    if read_start(path / "result.json"):
+        return path / "result.json"
+    return path if re.match(rb"(\xef\xbb\xbf)?\s*\{", read_start(path, 64)) and "_motion" not in path.name else None
+
+
+def _read(
+    path: Path,
+    sensors: Sequence[str],
+    gyro: File | None,
+    rate_hz: float | None,
+    acc_unit: str | None,
+    gyro_unit: str | None,
+) -> list[Recording]:
+    if not sensors and gyro is None:
+        return read_recordings(path, rate_hz=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
+    labels: Sequence[str | None] = sensors or (None,)
+    return [
+        read_recording(path, sensor=sensor, gyro=gyro, rate_hz=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
+        for sensor in labels
+    ]
+
+
+def _label(recording: Recording) -> str:
+    """The sensor's label, or its file's name. A phone's Accelerometer.csv is better known by its folder's."""
+    if recording.origin and recording.origin.label and not _is_nameless(recording.origin.label):
+        return recording.origin.label
+    parts = Path(recording.source).absolute().parts
+    return next((Path(part).stem for part in reversed(parts) if not _is_nameless(Path(part).stem)), "sensor")
+
+
+def _is_nameless(label: str) -> bool:
+    return bool(re.fullmatch(r"accelerometer(uncalibrated)?|totalacceleration|raw data|inertial", label, re.IGNORECASE))
+
+
+def _findings(recordings: Sequence[Recording]) -> list[Finding]:
+    findings = [finding for recording in recordings for finding in recording.findings]
+    for recording in recordings:
+        stated = (
+            {"--acc-unit": recording.origin.acc_unit, "--gyro-unit": recording.origin.gyro_unit}
+            if recording.origin
+            else {}
+        )
+        for option, unit in stated.items():
+            if unit and unit.endswith(ASSUMED):
+                observation = f"{recording.source} states no unit, so {unit.removesuffix(ASSUMED)} was assumed."
+                findings.append(Finding(Severity.WARNING, "unit_assumed", observation, f"If not, give {option}."))
+    if not all(
+        share_a_clock(*pair) or {each.clock.kind for each in pair} == {"synced"} for pair in combinations(recordings, 2)
+    ):
+        observation = "These recordings may be on separate clocks. Their times were written as they are."
+        advice = "Keep the JSON files with them: stancekit reads there that they need aligning. Other tools will not."
+        findings.append(Finding(Severity.WARNING, "clocks_separate", observation, advice))
+    return findings
+
+
+def _write(
+    folder: Path, files: Mapping[str, str | bytes], updates: Mapping[str, str], inputs: Iterable[Path], overwrite: bool
+) -> tuple[Path, ...]:
+    """`updates` are files that already hold what was in their earlier versions."""
+    for name, content in files.items():
+        encoded = content.encode("utf-8", "replace") if isinstance(content, str) else content
+        if not overwrite and os.path.lexists(folder / name) and read_start(folder / name, len(encoded) + 1) != encoded:
+            other = "another --subject, --session, --task or --run" if updates else "another --out"
+            raise InputError(f"{folder / name}: this file exists already. Give {other}, or --overwrite.")
+    replace_files(folder, {**files, **updates}, protect=inputs)
+    return tuple(folder / name for name in (*files, *updates))

@@ -1,0 +1,55 @@
+"""Recordings as plain CSV tables."""
+
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from stancekit.arrays import Array
+from stancekit.files.imu import recording_csv
+from stancekit.files.sensors import sidecar
+from stancekit.plate.recording import PlateRecording
+from stancekit.recording import Recording
+
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+
+
+def safe_names(labels: Iterable[str]) -> list[str]:
+    """Labels as distinct names that are safe for a file on any system, and for a spreadsheet's cell."""
+    names: dict[str, str] = {}
+    for label in labels:
+        letters = "".join(each for each in unicodedata.normalize("NFKD", label) if not unicodedata.combining(each))
+        stem = "_".join(re.findall("[A-Za-z0-9]+", letters))[:60] or "sensor"
+        name, number = f"{stem}_" if _WINDOWS_DEVICES.fullmatch(stem) else stem, 1
+        while (key := name.lower().replace("_", "")) in names:  # BIDS labels lose their underscores
+            number += 1
+            name = f"{stem}_{number}"
+        names[key] = name
+    return list(names.values())
+
+
+def recording_files(name: str, recording: Recording) -> dict[str, str]:
+    """The plain IMU table, and its sidecar."""
+    return {
+        f"{name}.csv": recording_csv(recording),
+        f"{name}.json": json.dumps({sidecar.KEY: sidecar.describe(recording)}, indent=2) + "\n",
+    }
+
+
+def plate_csv(plate: PlateRecording) -> str:
+    """COP in millimetres: AP and ML if the file states them, else x forward and y right by its layout's custom."""
+    names = ["time_s", "cop_ap_mm", "cop_ml_mm"] if plate.axes.forward_stated else ["time_s", "cop_x_mm", "cop_y_mm"]
+    body_mm = 1000 * plate.cop_m @ plate.body_matrix(plate.axes)
+    columns = [plate.time_s, body_mm if plate.axes.forward_stated else body_mm * [1, -1]]
+    if plate.load_n is not None:
+        names, columns = [*names, "fz_n"], [*columns, np.abs(plate.load_n)]
+    return ",".join(names) + "\n" + number_rows(np.column_stack(columns), delimiter=",", missing="")
+
+
+def number_rows(rows: Array, *, delimiter: str, missing: str) -> str:
+    text = io.StringIO()
+    np.savetxt(text, rows, fmt="%.8f", delimiter=delimiter)
+    return text.getvalue().replace("nan", missing)

@@ -1,0 +1,59 @@
+"""An inspection in the terminal."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from rich import box
+from rich.table import Table
+
+from stancekit.findings import Finding
+from stancekit.inspection.api import Inspection
+from stancekit.inspection.survey import Survey
+from stancekit.printable import printable
+from stancekit.report.terminal import console, print_findings
+
+_CLOCKS = {
+    "shared": "taken to be the one clock of the trial's tables",
+    "trial": "shared by the two nodes of this trial",
+    "unstated": "not stated",
+    "synced": "shared by the maker's sensors",
+    "wall": "the device's own date and time; a heel drop aligns it with another file's",
+    "own": "this file's own; it takes a heel drop to align it with another file's",
+}
+
+
+def print_inspection(inspection: Inspection) -> None:
+    output = console()
+    output.print(printable(f"Format: {inspection.file_format}"))
+    surveys = {number: each for number, each in enumerate(inspection.sensors, 1) if each}
+    for clock in dict.fromkeys(each.clock for each in surveys.values() if each.clock):
+        output.print(f"Clock: {_CLOCKS[clock]}")
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for title in ("#", "Sensor", "Rate", "Length", "Units", "Gaps", "Axes"):
+        table.add_column(title, overflow="fold")
+    numbers: dict[Finding, list[int]] = defaultdict(list)
+    for number, survey in surveys.items():
+        table.add_row(str(number), *map(printable, _cells(survey)))
+        for finding in survey.findings:
+            numbers[finding].append(number)
+    output.print(table)
+    print_findings(inspection.findings)
+    for finding, found_in in numbers.items():
+        which = "" if len(found_in) == len(surveys) else ", ".join(f"#{number}" for number in found_in) + ": "
+        print_findings([replace(finding, observation=which + finding.observation)])
+    print(f"Try:\n  {printable(inspection.command)}")  # not through Rich, which would wrap the line
+    for note in inspection.notes:
+        output.print(note)
+
+
+def _cells(survey: Survey) -> list[str]:
+    gaps = f"{len(survey.gaps_s)}, {sum(end_s - start_s for start_s, end_s in survey.gaps_s):.2f} s"
+    axes = [f"{axis} {direction}" for direction, axis in (("up", survey.up), ("forward", survey.forward)) if axis]
+    return [
+        survey.label,
+        f"{survey.rate_hz:.4g} Hz",
+        f"{survey.duration_s:.2f} s",
+        ", ".join(survey.units.values()) + (", no gyro" if list(survey.units) == ["accelerometer"] else ""),
+        gaps if survey.gaps_s else "none",
+        ", ".join(axes),
+    ]
