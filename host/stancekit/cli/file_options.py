@@ -19,6 +19,12 @@ CopUnitOption = Annotated[
 PlateNumberOption = Annotated[
     int | None, typer.Option("--plate-number", metavar="N", help="Which of a file's plates to use, from 1.")
 ]
+PlateForwardOption = Annotated[
+    str | None, typer.Option("--plate-forward", metavar="AXIS", help="The plate's axis that the person faced.")
+]
+PlateLeftOption = Annotated[
+    str | None, typer.Option("--plate-left", metavar="AXIS", help="The plate's axis to the person's left.")
+]
 SurfaceZOption = Annotated[
     float | None,
     typer.Option(

@@ -19,7 +19,7 @@ from stancekit.files.results import load_result
 from stancekit.files.sensors.assemble import ASSUMED
 from stancekit.files.text import read_start
 from stancekit.findings import Finding, Severity, worst_first
-from stancekit.plate.recording import PlateRecording
+from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.recording import Recording
 
 File = str | PathLike[str]
@@ -47,6 +47,8 @@ def export_files(
     gyro_unit: str | None = None,
     cop_unit: str | None = None,
     plate_number: int | None = None,
+    plate_forward: str | None = None,
+    plate_left: str | None = None,
     overwrite: bool = False,
 ) -> Exported:
     """Write one trial's recordings as `"csv"` or `"bids"`, or stored results as `"csv"` or `"xlsx"`.
@@ -79,19 +81,19 @@ def export_files(
     names = plain.safe_names([*map(_label, recordings), *(Path(plate.source).stem for plate in plates)])
     named = dict(zip(names, recordings, strict=False))
 
-    updates: dict[str, str] = {}
+    updates, findings = dict[str, str](), _findings(recordings)
     if to == "csv":
         files = {key: text for name, each in named.items() for key, text in plain.recording_files(name, each).items()}
-        files |= {
-            f"{name}.csv": plain.plate_csv(plate) for name, plate in zip(names[len(named) :], plates, strict=True)
-        }
+        for name, plate in zip(names[len(named) :], plates, strict=True):
+            axes = plate.axes_with(plate_forward, plate_left)
+            files[f"{name}.csv"] = plain.plate_csv(plate, axes)
+            findings += [*plate.findings, *_axis_findings(axes)]
     elif plates:
         raise InputError(f"{plates[0].source}: Motion-BIDS has no channel type for a force plate. Export it --to csv.")
     else:
         files, acquired = bids.motion_files(named, entities)
         updates = bids.dataset_files(folder, entities, acquired)
     sources = [*paths, *(Path(path) for each in recordings if each.origin for path in each.origin.paths)]
-    findings = [*_findings(recordings), *(finding for plate in plates for finding in plate.findings)]
     return Exported(_write(folder, files, updates, sources, overwrite), worst_first(findings))
 
 
@@ -150,6 +152,12 @@ def _findings(recordings: Sequence[Recording]) -> list[Finding]:
         advice = "Keep the JSON files with them: stancekit reads there that they need aligning. Other tools will not."
         findings.append(Finding(Severity.WARNING, "clocks_separate", observation, advice))
     return findings
+
+
+def _axis_findings(axes: PlateAxes) -> list[Finding]:
+    observation = f"The plate's {axes.forward} was written as forward (AP) and its {axes.left} as left (ML)."
+    finding = Finding(Severity.WARNING, "plate_axes_assumed", observation, "If that is wrong, give --plate-forward.")
+    return [] if axes.forward_stated else [finding]
 
 
 def _write(

@@ -11,7 +11,7 @@ import numpy as np
 from stancekit.arrays import Array
 from stancekit.files.imu import recording_csv
 from stancekit.files.sensors import sidecar
-from stancekit.plate.recording import PlateRecording
+from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.recording import Recording
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
@@ -39,11 +39,9 @@ def recording_files(name: str, recording: Recording) -> dict[str, str]:
     }
 
 
-def plate_csv(plate: PlateRecording) -> str:
-    """COP in millimetres: AP and ML if the file states them, else x forward and y right by its layout's custom."""
-    names = ["time_s", "cop_ap_mm", "cop_ml_mm"] if plate.axes.forward_stated else ["time_s", "cop_x_mm", "cop_y_mm"]
-    body_mm = 1000 * plate.cop_m @ plate.body_matrix(plate.axes)
-    columns = [plate.time_s, body_mm if plate.axes.forward_stated else body_mm * [1, -1]]
+def plate_csv(plate: PlateRecording, axes: PlateAxes) -> str:
+    """COP in millimetres, positive forward and to the left, and the vertical force if there is one."""
+    names, columns = ["time_s", "cop_ap_mm", "cop_ml_mm"], [plate.time_s, 1000 * plate.cop_m @ plate.body_matrix(axes)]
     if plate.load_n is not None:
         names, columns = [*names, "fz_n"], [*columns, np.abs(plate.load_n)]
     return ",".join(names) + "\n" + number_rows(np.column_stack(columns), delimiter=",", missing="")

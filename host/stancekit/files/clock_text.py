@@ -21,7 +21,7 @@ def clock_seconds(text: str) -> float | None:
     A date such as 01/02/2024 can be read two ways, so only the time of day is taken from it.
     """
     if not (match := _CLOCK.fullmatch(text)):
-        return None
+        return _midnight_s(text) if re.fullmatch(r"\d{4}-\d\d-\d\d", text, re.ASCII) else None
     hour = int(match["hour"] or 0)
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"].lower() == "pm")

@@ -43,7 +43,7 @@ def print_inspection(inspection: Inspection) -> None:
         print_findings([replace(finding, observation=which + finding.observation)])
     print(f"Try:\n  {printable(inspection.command)}")  # not through Rich, which would wrap the line
     for note in inspection.notes:
-        output.print(note)
+        print(note)
 
 
 def _cells(survey: Survey) -> list[str]:

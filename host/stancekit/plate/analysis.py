@@ -116,7 +116,7 @@ def _axis_findings(axes: PlateAxes, cop: CopSway) -> list[Finding]:
     observation = (
         f"The file does not say which way the person faced, so the plate's {axes.forward} was taken as forward."
     )
-    advice = "If that is wrong, give --forward. Only the measures by axis depend on it."
+    advice = "If that is wrong, give --plate-forward. Only the measures by axis depend on it."
     if cop.ml.rms_distance > SWAPPED_RATIO * cop.ap.rms_distance:
         observation += " Sway is much larger sideways than forward, so AP and ML may be swapped."
         return [Finding(Severity.WARNING, "plate_axes_doubtful", observation, advice)]

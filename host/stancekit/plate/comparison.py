@@ -70,7 +70,7 @@ def compare_with_plate(
         plate_mm - plate_mm.mean(axis=0), acc_m_s2[rows], None if estimate_mm is None else estimate_mm[rows]
     )
 
-    values = {"plate_lag_s": lag_s, "plate_lag_r": lag.correlation} | _measures(traces, result)
+    values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": lag.correlation}
     findings = [*plate.findings, *within.findings, *_findings(lag, axes, fitted, len(plate_mm), within, result)]
     # Shifted to the estimate's mean over the same rows, so that the two overlay.
     shown_mm = np.full((len(time_s), 2), np.nan)

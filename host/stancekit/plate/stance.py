@@ -59,7 +59,11 @@ def find_stance(plate: PlateRecording, start_s: float | None = None, end_s: floa
             raise InputError(f"{option} has {seconds:g}. Give seconds from the first sample, 0 or more.")
     time_s = plate.time_s - plate.time_s[0]
     asked = (time_s >= (start_s or 0) - 1e-6) & (time_s < (math.inf if end_s is None else end_s) - 1e-6)
-    _require_length(plate, time_s[asked], f"of its {time_s[-1]:.2f} s can be analysed")
+    _require_length(
+        plate,
+        time_s[asked],
+        "can be analysed" + (start_s is not None or end_s is not None) * f" of its {time_s[-1]:.2f} s",
+    )
     rate_hz = mean_rate_hz(time_s[asked])
     if not 0.98 * MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise InputError(

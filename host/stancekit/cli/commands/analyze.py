@@ -64,10 +64,8 @@ def analyze(
         str | None,
         typer.Option(metavar="FROM:TO", help="Where the plate's start lies from the sensors' (default: -10:1 s)."),
     ] = None,
-    plate_forward: Annotated[
-        str | None, typer.Option(metavar="AXIS", help="The plate's axis that points forward (default: best match).")
-    ] = None,
-    plate_left: Annotated[str | None, typer.Option(metavar="AXIS", help="The same for the person's left.")] = None,
+    plate_forward: files.PlateForwardOption = None,
+    plate_left: files.PlateLeftOption = None,
     plate_rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="The plate's rate, if its file has no usable times.")
     ] = None,

@@ -36,6 +36,8 @@ def export(
     gyro_unit: files.GyroUnitOption = None,
     cop_unit: files.CopUnitOption = None,
     plate_number: files.PlateNumberOption = None,
+    plate_forward: files.PlateForwardOption = None,
+    plate_left: files.PlateLeftOption = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of an earlier export.")] = False,
 ) -> None:
     """Write recordings as plain CSV or Motion-BIDS, and results as CSV or xlsx."""
@@ -58,6 +60,8 @@ def export(
         gyro_unit=gyro_unit,
         cop_unit=cop_unit,
         plate_number=plate_number,
+        plate_forward=plate_forward,
+        plate_left=plate_left,
         overwrite=overwrite,
     )
     print_findings(exported.findings)

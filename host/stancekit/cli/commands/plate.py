@@ -17,10 +17,8 @@ def register(app: typer.Typer) -> None:
 def plate(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A force plate's table or C3D file.")],
     lowpass: Annotated[str, typer.Option(metavar="HZ|none", help="The low-pass filter's cut-off.")] = "5",
-    forward: Annotated[
-        str | None, typer.Option(metavar="AXIS", help="The plate's axis that the person faced, such as +y.")
-    ] = None,
-    left: Annotated[str | None, typer.Option(metavar="AXIS", help="The plate's axis to the person's left.")] = None,
+    forward: files.PlateForwardOption = None,
+    left: files.PlateLeftOption = None,
     start: Annotated[float | None, typer.Option(metavar="S", help="Begin this long after the first sample.")] = None,
     end: Annotated[float | None, typer.Option(metavar="S", help="Stop this long after the first sample.")] = None,
     rate: files.RateOption = None,

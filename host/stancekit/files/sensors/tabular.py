@@ -66,9 +66,9 @@ def table_sensor(
     """`adjust` applies what a layout needs beyond its columns, once they are read."""
     given: dict[Quantity, Triple | None] = {"acc": acc, "gyr": gyr}
     triples = {quantity: triple for quantity, triple in given.items() if triple}
-    if not triples:
+    if not triples or (acc is None and column_of(table, ".*(free|linear|user).?acc.*") is not None):
         raise InputError(
-            f"{table.place}: this {file_format} file has no accelerometer columns. Found "
+            f"{table.place}: this {file_format} file has no plain accelerometer columns. Found "
             f"{', '.join(filter(None, table.names))[:200]}. {NO_GRAVITY}"
         )
 

@@ -1,0 +1,55 @@
+import json
+import shlex
+
+import pytest
+
+from stancekit.inspection.api import inspect_file
+from tests.support import makers, plates
+from tests.support.data import real_data
+from tests.support.trials import codes, without, worn_pair
+
+SACRUM, TIBIA = worn_pair(duration_s=20, rate_hz=100)
+
+
+def test_what_a_file_holds(stancekit_cli, tmp_path):
+    path = makers.physilog(tmp_path, without(SACRUM, 5, 5.5))
+    printed = json.loads(stancekit_cli("inspect", path, "--json")[1])
+    (sensor,) = printed["sensors"]
+    assert printed["file_format"] == "Gait Up Physilog CSV"
+    assert (sensor["rate_hz"], sensor["duration_s"]) == pytest.approx((100, 20))
+    assert (sensor["gaps_s"], sensor["up"], sensor["findings"]) == ([[5, 5.5]], "+z", [])
+    assert sensor["units"] == {"accelerometer": "g", "gyroscope": "deg/s"}
+    text = stancekit_cli("inspect", path)[1]
+    assert [each for each in ("100 Hz", "20.00 s", "g, deg/s", "+z up", "+x, -x, +y, -y") if each not in text] == []
+
+
+def test_the_command_to_try_works(stancekit_cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    opals = makers.apdm_h5(tmp_path, SACRUM, {"Left Shank": TIBIA, "Right Shank": TIBIA}).rename("it's a; trial.h5")
+    untimed = makers.put(tmp_path / "-a.csv", "ax,ay,az\n" + makers.lines(SACRUM.acc_m_s2))
+    for path, options in (
+        (opals, {}),
+        (untimed.name, {"rate_hz": 100}),
+        (plates.y_up(tmp_path, *plates.ellipse()), {}),
+    ):
+        command = inspect_file(path, **options).command.replace("AXIS", "+x").replace("LABEL", "left")
+        assert stancekit_cli(*shlex.split(command)[1:-2], "--json")[0] == 0, command
+
+
+def test_a_label_cannot_steer_the_terminal(stancekit_cli, tmp_path):
+    status, stdout, _ = stancekit_cli("inspect", makers.apdm_h5(tmp_path, SACRUM, {"\x1b[2J[red]": TIBIA}))
+    assert (status, "\x1b" in stdout, "[red]" in stdout) == (0, False, True)
+
+
+def test_an_open_question_names_the_format_and_the_option(stancekit_cli, tmp_path):
+    path = makers.xsens_wireless(tmp_path, SACRUM)
+    status, _, stderr = stancekit_cli("inspect", makers.put(path, path.read_text().replace("100.0Hz", "")))
+    assert (status, "--rate" in stderr, "Xsens" in stderr) == (2, True, True)
+
+
+def test_unworn_opals_and_worn_sensors():
+    for sensor in inspect_file(real_data("formats/apdm_h5/apdm_sample.h5")).sensors:
+        assert "not_worn" in codes(sensor)
+        assert any(start_s <= 90 and end_s >= 140 for start_s, end_s in sensor.motionless_s)
+    worn = inspect_file(real_data("standing")).sensors
+    assert [codes(sensor) for sensor in worn] == [set()] * 8
