@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from stancekit.errors import InputError
-from stancekit.files.sensors.interface import UNIX_TIME_S, Quantity, Samples, Sensor, Stream
+from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
 from stancekit.files.table import Table
 from stancekit.files.timing import TimedRows, Timing, timed_rows
 from stancekit.files.units import require_unit
 from stancekit.findings import Finding
-from stancekit.recording import Clock
+from stancekit.recording import UNIX_TIME_S, Clock
 
 NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
 _SPARSE_ROWS = 24
@@ -66,9 +66,9 @@ def table_sensor(
     """`adjust` applies what a layout needs beyond its columns, once they are read."""
     given: dict[Quantity, Triple | None] = {"acc": acc, "gyr": gyr}
     triples = {quantity: triple for quantity, triple in given.items() if triple}
-    if not triples:
+    if not triples or (acc is None and column_of(table, ".*(free|linear|user).?acc.*") is not None):
         raise InputError(
-            f"{table.place}: this {file_format} file has no accelerometer columns. Found "
+            f"{table.place}: this {file_format} file has no plain accelerometer columns. Found "
             f"{', '.join(filter(None, table.names))[:200]}. {NO_GRAVITY}"
         )
 
