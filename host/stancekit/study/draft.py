@@ -24,7 +24,7 @@ _FIELDS = {
     "trial": r"(?:trial|run|rep|t|r) ?0*(\d+)",
     "subject": r"sub ([^ /]+)|((?:subject|subj|sub|participant|patient|id|p|s) ?\d+)",
 }
-_NOT_RECORDINGS = re.compile(r"manifest|readme|licen[cs]e|participants|channels|scans|events", re.IGNORECASE)
+_NOT_RECORDINGS = re.compile(r"manifest|readme|licen[cs]e|participants|channels|scans|events|gyro", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -151,16 +151,18 @@ def test_a_plate_under_the_imus_keeps_its_own_columns(tmp_path, run):
     rows = []
     for seed in range(4):
         movement = {"seed": seed, "sway_scale": 1 + seed, "duration_s": 50}
-        cop_m = simulate_stance(rate_hz=100, **movement).dynamics.cop_m[300:]  # the plate starts 3 s late
-        plate = {"Time[s]": np.arange(len(cop_m)) / 100, "COPx[m]": cop_m[:, 0], "COPy[m]": cop_m[:, 1]}
+        cop_m = simulate_stance(rate_hz=100, **movement).dynamics.cop_m[300:]  # 3 s late, and turned below
+        plate = {"Time[s]": np.arange(len(cop_m)) / 100, "COPx[m]": -cop_m[:, 1], "COPy[m]": cop_m[:, 0]}
         pd.DataFrame(plate).to_csv(tmp_path / f"{seed}.csv", index=False)
         imus = write_trial(tmp_path, seed, **movement)
-        rows.append({"subject": f"s{seed}", "condition": "EO", "plate": f"{seed}.csv", **imus})
+        rows.append({"subject": f"s{seed}", "condition": "EO", "plate": f"{seed}.csv", "plate_lag_max_s": 5, **imus})
     study = run(rows, measures=["plate_cop_mvelo_mm_s"])
     measures = study.tables["measures"]
     for name in ("cop_mvelo_mm_s", "com_sway_range_ap_deg"):
         assert list(measures[name]) == pytest.approx(list(measures[f"plate_{name}"]), rel=0.15)
         assert (measures[name] != measures[f"plate_{name}"]).all()
+    assert list(measures["plate_lag_s"]) == pytest.approx([3] * 4, abs=0.03)
+    assert set(study.tables["regression"]["predictor"].str[:10]) == {"paired_acc"}
     assert study.tables["regression"]["r_squared"].min() > 0.8
 
 

@@ -10,6 +10,7 @@ from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
     from stancekit.report.study_blocks import Chapter
+    from stancekit.standing.analysis import StandingResult
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
     from stancekit.study.tables import Tables
@@ -29,14 +30,23 @@ NOAMANI_COP_MEASURES = (
 )
 
 
-def analyze_imu(inputs: Inputs) -> Outcome:
+def analyze_sensors(inputs: Inputs) -> "StandingResult":
+    """The columns have the names of `analyze`'s arguments."""
     from stancekit.api import analyze
-    from stancekit.standing.body import Proportions
-    from stancekit.study.equilibrium import equilibrium_measures, sway_from_leans_deg
 
     if "sacrum" not in inputs.files:
         raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
-    result = analyze(inputs.files["sacrum"], inputs.files.get("tibia"), **analysis_options(inputs))
+    cells: dict[str, Any] = {**inputs.files, **inputs.numbers, **inputs.texts}
+    options = {column: cells[column] for column in (*IMU.files, *IMU.numbers, *IMU.texts) if column in cells}
+    axes = {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
+    return analyze(**options | axes)
+
+
+def analyze_imu(inputs: Inputs) -> Outcome:
+    from stancekit.standing.body import Proportions
+    from stancekit.study.equilibrium import equilibrium_measures, sway_from_leans_deg
+
+    result = analyze_sensors(inputs)
     measures, unavailable, signals = dict(result.measures), dict(result.unavailable), result.signals
     if result.mechanics is None:
         unavailable |= {measure.name: unavailable["com_rms_ap_mm"] for measure in EQUILIBRIUM.measures}
@@ -55,15 +65,6 @@ def analyze_imu(inputs: Inputs) -> Outcome:
     )
 
 
-def analysis_options(inputs: Inputs) -> dict[str, Any]:
-    """The row's cells as arguments of `analyze`, whose names the columns share."""
-    options: dict[str, Any] = {**inputs.numbers, **inputs.texts}
-    for site in SITES:
-        if (column := f"{site}_forward") in options:
-            options[column] = axis_in(options[column], column) if site in inputs.files else None
-    return options
-
-
 def axis_in(cell: str, column: str) -> str:
     """A spreadsheet takes +x for a formula, so x+ and what it makes of +x are read too."""
     if cell.startswith("#"):
@@ -73,14 +74,16 @@ def axis_in(cell: str, column: str) -> str:
 
 def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     setup = {"trial length (s)": settings["duration_s"], "height (m)": settings["height_m"] or "not given"}
-    for site in (site for site in SITES if site in inputs.files):
+    sites = [site for site in SITES if site in settings]
+    for site in sites:
         setup |= {
+            f"{site} file": settings[f"{site}_format"],
             f"{site} rate (Hz)": settings[f"{site}_rate_hz"],
             f"{site} gyroscope": "yes" if settings[f"{site}_gyro"] else "no",
             f"{site} axes": f"{settings[f'{site}_forward']} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
-    return setup | {"IMUs": " and ".join(site for site in SITES if site in inputs.files)}
+    return setup | {"IMUs": " and ".join(sites)}
 
 
 def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
@@ -97,10 +100,11 @@ def _chapters(study: "Study") -> "list[Chapter]":
 
 IMU = Kind(
     name="imu",
-    files=SITES,
+    files=(*SITES, "sacrum_gyro", "tibia_gyro"),
+    companions=("sacrum_gyro", "tibia_gyro"),
     numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m"),
-    texts=("sacrum_forward", "tibia_forward", "acc_unit", "gyro_unit"),
-    file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk", "tibia": "tibia|shank|shin|leg"},
+    texts=("sacrum_forward", "tibia_forward", "sacrum_sensor", "tibia_sensor", "acc_unit", "gyro_unit", "sync"),
+    file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk|h5", "tibia": "tibia|shank|shin|leg"},
     analyze=analyze_imu,
     sections=(*SECTIONS, EQUILIBRIUM, SACRUM_AREA),
     key_measures=(

@@ -1,38 +1,54 @@
 """Standing trials on a force plate, alone or together with IMUs."""
 
+import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from stancekit.catalogue import plate as catalogue
 from stancekit.catalogue.study import EQUILIBRIUM
-from stancekit.study.kinds.imu import NOAMANI_COP_MEASURES, axis_in
+from stancekit.errors import InputError
+from stancekit.findings import Finding, Severity, worst_first
+from stancekit.study.kinds.imu import IMU, NOAMANI_COP_MEASURES, analyze_sensors, axis_in
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
+    from stancekit.plate.recording import PlateRecording
     from stancekit.report.study_blocks import Chapter
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
     from stancekit.study.tables import Tables
 
 DEFAULT_LOWPASS_HZ = 5.0
+_PAIRED_SECTIONS = (catalogue.AGREEMENT, catalogue.PAIRED_WHITNEY)
+_WINDOW_COLUMNS = ("plate_lag_min_s", "plate_lag_max_s")
 
 
 def analyze_on_plate(inputs: Inputs) -> Outcome:
+    from stancekit.files.plates import read_plate
     from stancekit.plate.api import analyze_plate
     from stancekit.standing.body import Body
     from stancekit.study.equilibrium import equilibrium_measures, sway_from_cop_deg
 
-    numbers, forward = inputs.numbers, inputs.texts.get("plate_forward")
-    result = analyze_plate(
+    numbers = inputs.numbers
+    plate = read_plate(
         inputs.files["plate"],
-        lowpass_hz=numbers.get("lowpass_hz", DEFAULT_LOWPASS_HZ) or None,
-        forward=None if forward is None else axis_in(forward, "plate_forward"),
-        start_s=numbers.get("start_s"),
-        end_s=numbers.get("end_s"),
         rate_hz=numbers.get("plate_rate_hz"),
         cop_unit=inputs.texts.get("cop_unit"),
         plate_number=round(numbers["plate_number"]) if "plate_number" in numbers else None,
     )
-    measures, unavailable, settings = dict(result.measures), dict(result.unavailable), result.settings
+    forward = axis_in(inputs.texts["plate_forward"], "plate_forward") if "plate_forward" in inputs.texts else None
+    paired = Outcome(measures={})
+    if "sacrum" in inputs.files:
+        paired, forward = _against_imus(inputs, plate, forward)
+    result = analyze_plate(
+        plate,
+        lowpass_hz=numbers.get("lowpass_hz", DEFAULT_LOWPASS_HZ) or None,
+        forward=forward,
+        start_s=numbers.get("start_s"),
+        end_s=numbers.get("end_s"),
+    )
+    measures, unavailable = {**result.measures, **paired.measures}, {**result.unavailable, **paired.unavailable}
+    settings = result.settings
     if "height_m" in numbers:
         cop_ap_m, body = result.signals["cop_ap_mm"] / 1000, Body(numbers["height_m"])
         measures |= equilibrium_measures(sway_from_cop_deg(cop_ap_m, body, rate_hz=settings["plate_rate_hz"]))
@@ -46,7 +62,36 @@ def analyze_on_plate(inputs: Inputs) -> Outcome:
         "plate low-pass (Hz)": settings["lowpass_hz"] or "none",
         "plate axes": f"{settings['plate_forward']} forward",
     }
-    return Outcome(measures=measures, unavailable=unavailable, findings=result.findings, setup=setup)
+    findings = worst_first([*result.findings, *paired.findings])
+    return Outcome(measures=measures, unavailable=unavailable, findings=findings, setup=setup)
+
+
+def _against_imus(inputs: Inputs, plate: "PlateRecording", forward: str | None) -> tuple[Outcome, str | None]:
+    """Whitney's measures of both over the stretch that they share, and the plate's forward axis if that shows it."""
+    from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
+
+    window_s = tuple(inputs.numbers.get(name, end) for name, end in zip(_WINDOW_COLUMNS, WHITNEY_WINDOW_S, strict=True))
+    try:
+        sensors, axes = analyze_sensors(inputs), plate.axes_with(forward, None)
+        both = compare_with_plate(sensors, plate, axes=axes, window_s=(window_s[0], window_s[1]))
+    except InputError as error:
+        failure = Finding(
+            Severity.WARNING, "plate_not_compared", "The plate was not compared with the IMUs.", str(error)
+        )
+        return Outcome(measures={}, findings=(_with_window_columns(failure),)), forward
+    names = [measure.name for section in _PAIRED_SECTIONS for measure in section.measures]
+    outcome = Outcome(
+        measures={name: both.measures[name] for name in names},
+        unavailable={name: both.unavailable[name] for name in names if name in both.unavailable},
+        findings=tuple(_with_window_columns(each) for each in both.findings if each not in sensors.findings),
+    )
+    matched = both.measures["plate_lag_s"] is not None and all(f.code != "plate_lag_doubtful" for f in both.findings)
+    return outcome, both.settings["plate_forward"] if matched else forward
+
+
+def _with_window_columns(finding: Finding) -> Finding:
+    advice = re.sub(r"--plate-window(=\S*\d)?", f"the columns {' and '.join(_WINDOW_COLUMNS)}", finding.advice)
+    return replace(finding, advice=advice.replace(", as in the", " with the"))
 
 
 def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
@@ -63,18 +108,21 @@ def _chapters(study: "Study") -> "list[Chapter]":
 
 PLATE = Kind(
     name="plate",
-    files=("plate",),
-    numbers=("height_m", "start_s", "end_s", "lowpass_hz", "plate_rate_hz", "plate_number"),
-    texts=("plate_forward", "cop_unit"),
+    files=(*IMU.files, "plate"),
+    companions=IMU.files,
+    numbers=(*IMU.numbers, "lowpass_hz", "plate_rate_hz", "plate_number", *_WINDOW_COLUMNS),
+    texts=(*IMU.texts, "plate_forward", "cop_unit"),
     file_words={"plate": "(?:force)?plate|cop|grf|fp"},
     analyze=analyze_on_plate,
-    sections=(*catalogue.SECTIONS, EQUILIBRIUM),
+    sections=(*catalogue.SECTIONS, EQUILIBRIUM, *_PAIRED_SECTIONS),
     key_measures=(
         "equilibrium_score",
         *NOAMANI_COP_MEASURES,
         "cop_whitney_npl_ap_mm_s",
         "cop_whitney_rms_ap_mm",
         "cop_whitney_p2p_ap_mm",
+        "plate_rmse_ap_mm",
+        "plate_r_ap",
     ),
     headline=("cop_mvelo_mm_s", "cop_rdist_mm", "cop_area_ce_mm2", "equilibrium_score"),
     methods=(
