@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.study.cells import commonest_spellings, natural_key, some
 from stancekit.study.dataset import EVERYONE, UNGROUPED, Dataset
+from stancekit.study.draft import EXTENSIONS
 from stancekit.study.headers import is_own_column
 from stancekit.study.kinds import KINDS, Kind, Outcome
 from stancekit.study.manifest import FILE_COLUMNS, Manifest
@@ -101,6 +103,7 @@ def _other_columns(manifest: Manifest) -> tuple[list[str], list[str], list[Findi
         words = [trial for trial in filled if column not in trial.numbers]
         if 2 * len(words) >= len(filled):
             categories.append(column)
+            findings += _unused_column(column, words, len(filled))
             continue
         numeric.append(column)
         if words:
@@ -108,6 +111,18 @@ def _other_columns(manifest: Manifest) -> tuple[list[str], list[str], list[Findi
             observation = f"Column {column} has cells that are not numbers, which count as missing: {cells}."
             findings.append(Finding(Severity.WARNING, "not_a_number", observation, "Correct them, or empty them."))
     return numeric, categories, findings
+
+
+def _unused_column(column: str, words: Sequence[Trial], filled: int) -> list[Finding]:
+    """For a column of text that was probably meant to hold recordings or numbers."""
+    example = f"such as {words[0].texts[column][:40]!r} on line {words[0].line}"
+    if all(Path(trial.texts[column]).suffix.lower() in EXTENSIONS for trial in words):
+        advice = f"Recordings go in the columns {', '.join(FILE_COLUMNS)}."
+        return [
+            Finding(Severity.WARNING, "unread_files", f"The files in column {column}, {example}, are not read.", advice)
+        ]
+    observation = f"Column {column} is taken as text, since at least half its cells are no numbers, {example}."
+    return [Finding(Severity.WARNING, "not_a_number", observation)] * (len(words) < filled)
 
 
 def _kinds_and_names(manifest: Manifest, numeric: list[str]) -> tuple[tuple[Kind, ...], dict[tuple[str, str], str]]:

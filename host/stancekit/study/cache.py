@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
@@ -61,9 +62,8 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def outcome_key(kind: str, inputs: Inputs) -> str:
-    """Raises `OSError` where a file cannot be read."""
-    contents = {column: content_digest(path) for column, path in inputs.files.items()}
+def outcome_key(kind: str, inputs: Inputs, contents: Mapping[str, str]) -> str:
+    """`contents` has the digest of each of the files."""
     parts = code_digest(), kind, contents, inputs.numbers, inputs.texts
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 

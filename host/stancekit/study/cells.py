@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -33,7 +34,8 @@ def number_in(cell: str, mark: str | None) -> float | None:
     """NaN for a blank, None for text. The table's own mark settles whether 1,234 is above a thousand."""
     if is_blank(cell):
         return math.nan
-    text = cell.removesuffix("%").strip()
+    text = unicodedata.normalize("NFKC", cell) if re.search("[０-９]", cell) else cell
+    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text.removesuffix("%").strip())  # accountants' minus
     if mark and _EITHER_MARK.fullmatch(text) and mark not in text:
         text = re.sub("[.,]", "", text)
     point = parse_number(text, ".")

@@ -73,9 +73,10 @@ def _left_out(dataset: Dataset, tables: Tables) -> list[Finding]:
 
 def _repeated_recordings(attempts: Sequence[Attempt]) -> list[Finding]:
     lines = defaultdict(list)
-    for attempt in (attempt for attempt in attempts if attempt.key):
-        lines[attempt.key].append(attempt.line)
-    repeats = [" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1]
+    for attempt in attempts:
+        for recording in attempt.recordings:
+            lines[recording].append(attempt.line)
+    repeats = dict.fromkeys(" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1)
     observation = f"Different rows have the very same recording (line {some(repeats)})."
     advice = "Check the file names: a copy makes a measure look more reliable than it is."
     return [Finding(Severity.WARNING, "same_recording_twice", observation, advice)] * bool(repeats)

@@ -110,6 +110,8 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
         cells = {name: _tidy(row[place], name) for name, place in places.items()}
         # A person may have the initials NA.
         cells = {name: cell for name, cell in cells.items() if cell and (name == "subject" or not is_blank(cell))}
+        if not rows and _is_units_row(cells):
+            continue
         if cells and "subject" not in cells:
             raise InputError(f"{where}, line {line}: the subject is empty. Fill it in on every row.")
         if cells:
@@ -117,6 +119,11 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
     if not rows:
         raise InputError(f"{where}: there are no trials below the header.")
     return rows
+
+
+def _is_units_row(cells: Cells) -> bool:
+    describes_trial = {"subject", "condition", *FILE_COLUMNS} & set(cells)
+    return not describes_trial and not any(re.match(r"[-+.]?\d", cell) for cell in cells.values())
 
 
 def _tidy(cell: str, column: str) -> str:

@@ -29,11 +29,14 @@ _COLUMN_OF_OPTION = {
 
 @dataclass(frozen=True)
 class Attempt:
-    """One kind's analysis of one row: an `outcome`, or else an `error`. Equal inputs have equal keys."""
+    """One kind's analysis of one row: an `outcome`, or else an `error`.
+
+    `recordings` identify the stretches of data that it read, whatever their files are called.
+    """
 
     line: int
     kind: str
-    key: str = ""
+    recordings: tuple[str, ...] = ()
     outcome: Outcome | None = None
     error: str = ""
     reused: bool = False
@@ -44,7 +47,7 @@ def run_trials(
 ) -> list[Attempt]:
     """In the manifest's order. Each worker stores its own outcome as soon as it has it."""
     work = [(trial.line, kind, inputs_for(kind, trial)) for trial in trials for kind in kinds_of(trial)]
-    if cache_folder is not None:
+    if cache_folder is not None and work:
         try:
             cache_folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -79,13 +82,15 @@ def inputs_for(kind: Kind, trial: Trial) -> Inputs:
 def _attempt(line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -> Attempt:
     try:
         stamps = _stamps(inputs)
-        key = cache.outcome_key(kind.name, inputs)
+        contents = {column: cache.content_digest(path) for column, path in inputs.files.items()}
+        key = cache.outcome_key(kind.name, inputs, contents)
+        recordings = _recordings(kind, inputs, contents)
         if cache_folder is not None and (stored := cache.load(cache_folder, key)):
-            return Attempt(line, kind.name, key, stored, reused=True)
+            return Attempt(line, kind.name, recordings, stored, reused=True)
         outcome = _in_manifest_terms(kind.analyze(inputs), kind)
         if cache_folder is not None and stamps == _stamps(inputs):  # a file still being copied has another key
             cache.store(cache_folder, key, outcome)
-        return Attempt(line, kind.name, key, outcome)
+        return Attempt(line, kind.name, recordings, outcome)
     except InputError as error:
         message = _with_columns(str(error), kind)
     except FileNotFoundError as error:
@@ -96,6 +101,16 @@ def _attempt(line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -
         names = ", ".join(path.name for path in inputs.files.values())
         message = f"{names}: the analysis failed unexpectedly ({type(error).__name__}: {error})."
     return Attempt(line, kind.name, error=message)
+
+
+def _recordings(kind: Kind, inputs: Inputs, contents: dict[str, str]) -> tuple[str, ...]:
+    """One file may hold several trials: one after another, or on different sensors or plates."""
+    cells = {**inputs.numbers, **inputs.texts}
+    return tuple(
+        repr([column, digest, *map(cells.get, ("start_s", "end_s", f"{column}_sensor", f"{column}_number"))])
+        for column, digest in contents.items()
+        if column not in kind.companions
+    )
 
 
 def _stamps(inputs: Inputs) -> list[tuple[int, int]]:

@@ -117,7 +117,8 @@ def test_tiny_samples_are_explained():
 def test_a_cell_that_is_no_number_and_a_person_without_a_group_are_named():
     table = measure_table(5, sizes=(5, 6)).astype({"sway": object})
     table.loc[3, "sway"], table.loc[table["subject"] == "patient5", "group"] = "#DIV/0!", ""
-    messages = {finding.code: finding.message for finding in analyze_table(table).findings}
+    messages = {finding.code: finding.message for finding in analyze_table(table.assign(imu="a.csv")).findings}
+    assert "column imu" in messages["unread_files"]
     assert "'#DIV/0!' on line 5" in messages["not_a_number"]
     assert "patient5" in messages["no_group"]
 

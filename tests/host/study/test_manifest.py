@@ -87,6 +87,7 @@ def test_day_and_month_are_settled_by_the_column_the_header_or_the_option(read):
     ("text", "encoding"),
     [
         (CLEAN.replace(",", ";").replace("1.72", "1,72").replace("48.5", "48,5").replace("\n", ";;\r\n"), "cp1252"),
+        (CLEAN.replace("berg\n", "berg\n,,,,,,,m,points\n").replace("1.72", "１．７２"), "utf-8"),
         ("Balance study\n\n" + CLEAN.replace(",", "\t").replace("/", "\\") + "\t\t\n", "utf-16"),
         (
             CLEAN.replace("subject,", "Participant ID,").replace("height_m", "Height (cm)").replace("1.72", "172"),
@@ -140,6 +141,15 @@ def test_a_workbook_reads_like_the_csv(read, tmp_path):
 def test_faults_name_their_place(read, old, new, message):
     with pytest.raises(InputError, match=f"manifest.csv.*{message}"):
         read(CLEAN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("cells", "numbers"),
+    [("1,234|2,5", [1.234, 2.5]), ("1,234|2.5", [1234, 2.5]), ("1.234|2,5", [1234, 2.5]), ("(8.5)|3-", [-8.5, -3])],
+)
+def test_a_tables_own_decimal_mark_settles_its_thousands(read, cells, numbers):
+    manifest = read("subject;condition;sway\n" + "".join(f"a;EO;{cell}\n" for cell in cells.split("|")))
+    assert [trial.numbers["sway"] for trial in manifest.trials] == numbers
 
 
 def test_too_many_rows_are_refused(read):

@@ -129,7 +129,7 @@ def test_an_interrupted_run_keeps_its_finished_trials(rows, run):
 
 
 def test_other_sensors_at_a_later_visit_and_a_copied_file_are_noticed(tmp_path, rows, run):
-    later = [rows[0] | write_trial(tmp_path, "later", seed=5, rate_hz=100), rows[1]]
+    later = [rows[0] | write_trial(tmp_path, "later", seed=5, rate_hz=100), rows[1] | {"mass_kg": 70}]
     study = run([row | {"session": 1} for row in rows] + [row | {"session": 2} for row in later])
     changed = study.tables["changes"].groupby("condition")["setup_differences"].first()
     assert (changed["EO"], changed["EC"]) == ("sacrum rate (Hz): 50, then 100; tibia rate (Hz): 50, then 100", "")

@@ -38,8 +38,8 @@ def analyze_sensors(inputs: Inputs) -> "StandingResult":
         raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
     cells: dict[str, Any] = {**inputs.files, **inputs.numbers, **inputs.texts}
     options = {column: cells[column] for column in (*IMU.files, *IMU.numbers, *IMU.texts) if column in cells}
-    axes = {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
-    return analyze(**options | axes)
+    options |= {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
+    return analyze(**options)
 
 
 def analyze_imu(inputs: Inputs) -> Outcome:
