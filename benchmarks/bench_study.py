@@ -57,8 +57,9 @@ def child(manifest: str, out: str, jobs: str) -> None:
     get_reusable_executor(reuse=True).shutdown(wait=True)  # a worker's usage counts once it has ended
     own, workers = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     per_mb = 1e6 if sys.platform == "darwin" else 1e3
-    cpu_s = sum(each.ru_utime + each.ru_stime for each in (own, workers))
-    print(json.dumps({"cpu_s": cpu_s, "main_mb": own.ru_maxrss / per_mb, "worker_mb": workers.ru_maxrss / per_mb}))
+    main_s, workers_s = (each.ru_utime + each.ru_stime for each in (own, workers))
+    peaks = {"main_mb": own.ru_maxrss / per_mb, "worker_mb": workers.ru_maxrss / per_mb}
+    print(json.dumps({"cpu_s": main_s + workers_s, "path_s": main_s + workers_s / int(jobs), **peaks}))
 
 
 def main() -> None:
@@ -84,10 +85,10 @@ def main() -> None:
         )
     one, two, _, quarter = runs.values()
     print(f"speed-up {one['wall_s'] / two['wall_s']:.2f} (target: at least {TARGET_SPEEDUP:g})")
-    if one["cpu_s"] < 0.9 * one["wall_s"]:
-        print(
-            f"The single core was ours only {one['cpu_s'] / one['wall_s']:.0%} of the time: repeat on an idle machine."
-        )
+    # The main process's time plus half the workers', which other programs on the machine hardly change.
+    print(f"speed-up by CPU time {one['cpu_s'] / two['path_s']:.2f}")
+    if (share := one["cpu_s"] / one["wall_s"]) < 0.9:
+        print(f"The single core was ours only {share:.0%} of the time: repeat on an idle machine.")
     peak = (two["main_mb"] + 2 * two["worker_mb"]) / (quarter["main_mb"] + 2 * quarter["worker_mb"])
     print(f"raw data {short_mb:.0f} to {full_mb:.0f} MB ({full_mb / short_mb:.1f} times): memory {peak:.2f} times")
     return None

@@ -15,7 +15,7 @@ from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.study.cells import commonest_spellings, natural_key, some
-from stancekit.study.dataset import EVERYONE, UNGROUPED, Dataset
+from stancekit.study.dataset import EVERYONE, UNGROUPED, WHOLE_PROTOCOL, Dataset
 from stancekit.study.draft import EXTENSIONS
 from stancekit.study.headers import is_own_column
 from stancekit.study.kinds import KINDS, Kind, Outcome
@@ -31,7 +31,7 @@ MAX_UNKNOWN_HEADLINE = 6
 USED = ("ok", "caution")
 # A study lists measures without the section titles that say whose path or jerk they are.
 _OWNERS = {"cop_": "COP", "com_acc_": "COM", "whitney_": "Sacrum (Whitney)"}
-_WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings"}
+_WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings", "used"}
 _CLINICAL = re.compile(
     r"(.*[\W_])?(score|bbs|berg|tug|updrs|moca|mmse|lems|abc|fes|minibest|bestest|bmi)([\W_].*)?", re.I
 )
@@ -44,6 +44,9 @@ def assemble(manifest: Manifest, attempts: Sequence[Attempt], options: Options) 
     numeric, categories, findings = _other_columns(manifest)
     kinds, renamed = _kinds_and_names(manifest, numeric)
     known = _catalogue(kinds, renamed)
+    categories = [name for name in categories if name not in known]
+    if WHOLE_PROTOCOL in manifest.conditions.labels:
+        raise InputError(f"{manifest.where}: the condition {WHOLE_PROTOCOL!r} is kept for the scores. Rename it.")
     if manifest.names_files:
         scores = [name for name in numeric if name not in known]
         values = {line: _measures(each, renamed) for line, each in by_line.items()}

@@ -14,7 +14,11 @@ SMALL_GROUP = 5
 _LEFT_OUT = {
     "failed": (Severity.WARNING, "could not be analysed", "Mend the files and run again; the other trials are kept."),
     "missing": (Severity.WARNING, "had no recording or values", ""),
-    "unreliable": (Severity.WARNING, "failed a check and went unused", "To use them anyway, add --keep-unreliable."),
+    "unreliable": (
+        Severity.WARNING,
+        "failed a check and went unused",
+        "Mark those that were falls, so that they score 0. To use the rest anyway, add --keep-unreliable.",
+    ),
     "fall": (Severity.INFO, "ended in a fall", "A fall's equilibrium score is 0, and its other measures go unused."),
 }
 _PERSONAL_SETTINGS = ("height", "axes")

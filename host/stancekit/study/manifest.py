@@ -103,7 +103,7 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
         raise InputError(f"{where}: there is no condition column, nor surface and vision. The columns are {found}.")
     if len(sheet.rows) > MAX_TRIALS:
         raise InputError(f"{where}: there are over {MAX_TRIALS} rows, which is the limit. Split the study.")
-    rows = {}
+    rows: dict[int, Cells] = {}
     for line, row in sheet.rows.items():
         if row == sheet.headers or (row[0].startswith("#") and not any(row[1:])):
             continue

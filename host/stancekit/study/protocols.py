@@ -52,21 +52,18 @@ def dependence_scores(area: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-def first_with_values(frame: pd.DataFrame, columns: tuple[str, ...]) -> str | None:
-    return next((column for column in columns if column in frame and frame[column].notna().any()), None)
-
-
 def protocol_scores(means: pd.DataFrame, conditions: Conditions) -> pd.DataFrame:
-    """One row for each subject and visit, indexed like `means`."""
+    """One row for each subject and visit, indexed like `means`. Each score rests on one column alone."""
     rows: dict[tuple[str, int, str], dict[str, float]] = {}
-    for columns, formulas in ((EQUILIBRIUM_COLUMNS, (sot_scores, foam_scores)), (AREA_COLUMNS, (dependence_scores,))):
-        if (column := first_with_values(means, columns)) is None:
-            continue
+    for column in (column for column in (*EQUILIBRIUM_COLUMNS, *AREA_COLUMNS) if column in means):
+        formulas = (sot_scores, foam_scores) if column in EQUILIBRIUM_COLUMNS else (dependence_scores,)
         wide = means[column].unstack("condition").rename(columns=conditions.codes)
         for (subject, visit), values in zip(wide.index, wide.to_dict("records"), strict=True):
             by_code = {str(code): float(value) for code, value in values.items()}
-            for formula in formulas:
-                rows.setdefault((subject, visit, WHOLE_PROTOCOL), {}).update(formula(by_code))
+            own = rows.setdefault((subject, visit, WHOLE_PROTOCOL), {})
+            for name, score in (each for formula in formulas for each in formula(by_code).items()):
+                if not math.isnan(score):
+                    own.setdefault(name, score)
     index = pd.MultiIndex.from_tuples(list(rows), names=means.index.names) if rows else means.index[:0]
     return pd.DataFrame(list(rows.values()), index=index, columns=list(PROTOCOL_SCORES), dtype=float).dropna(how="all")
 

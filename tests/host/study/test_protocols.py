@@ -87,6 +87,12 @@ def test_foam_ratios_and_the_sense_that_leads(tmp_path, closed, foam, sense):
     assert f'"headline">{sense}<' in save_study(study, tmp_path).read_text(encoding="utf-8")
 
 
+def test_protocol_scores_prefer_the_plate_only_for_those_who_stood_on_one():
+    imus = one_person("equilibrium_score", {"EO": 90, "EC": 45})
+    table = pd.concat([imus.assign(plate_equilibrium_score=[80, 60]), imus.assign(subject="b")])
+    assert list(analyze_table(table).tables["protocol_scores"]["foam_somatosensory_ratio"]) == [0.75, 0.5]
+
+
 def test_change_is_real_only_beyond_the_mdc_of_the_retest_sessions():
     people = retest_cohort()
     people["r0"].append(10 + 1.97)
