@@ -7,7 +7,7 @@ from functools import lru_cache
 DAY_S = 86_400.0
 _CLOCK = re.compile(
     r"""
-    (?:(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?) | \d\d?[-/.]\w{1,9}[-/.]\d{2,4}) [t_,\s]+)?
+    (?:(?:(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?) | \w{1,9}[-/.\ ]\w{1,9}(?:[-/.]|,?\ )\d{2,4}) [t_,\s]+)?
     (?:(?P<hour>\d{1,3}):)? (?P<minute>\d\d?):(?P<second>\d\d?) (?:[.,](?P<fraction>\d{1,12}) | :(?P<milli>\d{1,3}))?
     \s*(?P<half>[ap]m)? \s*(?:z|utc|gmt)? (?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?
     """,

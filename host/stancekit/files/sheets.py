@@ -1,6 +1,7 @@
 """Lines of text from a file, a folder, a zip archive or a workbook, so that one parser serves them all."""
 
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -34,7 +35,11 @@ class Sheet:
     @cached_property
     def head(self) -> str:
         """Those lines in lower case, in which a reader looks for its maker's mark."""
-        return "\n".join(self.worded_lines.values()).lower()
+        return unicodedata.normalize("NFKC", "\n".join(self.worded_lines.values())).lower()
+
+    def mentions(self, words: str) -> bool:
+        """Whether the head has these lower-case words, run together or parted by spaces or underscores."""
+        return re.search("[ _]?".join(words.split()), self.head) is not None
 
 
 Bundle = Mapping[str, Callable[[], Sheet]]

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -39,6 +40,7 @@ _GROUPED = {  # by decimal mark; a lone "1,234" could be either, so it is not am
     ".": re.compile(r"[+-]?\d{1,3}(,\d{3})+\.\d*"),
     ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+,\d*"),
 }
+_WHOLE = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})+")  # a mark that comes twice is not the decimal one
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’\u00a0\u202f]\d{3})+([.,]\d*)?")
 
 
@@ -242,6 +244,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
     other = "," if decimal == "." else "."
     if _GROUPED[decimal].fullmatch(text):
         text = text.replace(other, "")
+    elif _WHOLE.fullmatch(text):
+        text = re.sub("[.,]", "", text)
     elif _SPACED.fullmatch(text):
         text = re.sub(r"[^-+\d.,]", "", text)
     if other in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
@@ -256,7 +260,8 @@ def _clock(cell: str) -> float:
 
 
 def split_header(text: str, delimiter: str) -> list[str]:
-    return _split(text.lstrip("#%/ "), delimiter)  # numpy.savetxt comments its header out
+    """Names with wide letters and no-break spaces made plain, and without the `#` of numpy.savetxt."""
+    return [unicodedata.normalize("NFKC", name) for name in _split(text.lstrip("#%/ "), delimiter)]
 
 
 def _split(text: str, delimiter: str) -> list[str]:

@@ -39,6 +39,27 @@ def test_an_export_saved_again_by_a_spreadsheet(write, tmp_path):
         assert_same(read_recording(path), known())
 
 
+@pytest.mark.parametrize(
+    ("write", "changes"),
+    [
+        (makers.movella_dot, {"SampleTimeFine": "Sample Time Fine", "Gyr_": "Gyr "}),
+        (makers.shimmer, {"_": " "}),
+        (makers.delsys_discover, {"ACC ": "ACC\u00a0", "(": "（", ")": "）"}),
+    ],
+)
+def test_names_typed_another_way(write, changes, tmp_path):
+    text = write(tmp_path, known()).read_text()
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    assert_same(read_recording(put(tmp_path / "typed.csv", text)), known())
+
+
+def test_a_missing_gyroscope_axis_is_not_passed_over(tmp_path):
+    path = makers.movella_dot(tmp_path, known())
+    with pytest.raises(InputError, match="Gyr_X, but no z column"):
+        read_recording(put(path, path.read_text().replace("Gyr_Z", "Other")))
+
+
 def test_lost_packets_stay_gaps(tmp_path):
     lossy = without(without(known(), 0.3, 0.4), 1.0, 1.01)
     assert_same(read_recording(makers.xsens_wireless(tmp_path, lossy)), lossy)

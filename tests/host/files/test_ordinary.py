@@ -27,6 +27,8 @@ TIMES = {
     "TIME": clock_texts(R, "%M:%S.%f"),
     "Time": clock_texts(R, "%I:%M:%S.%f %p"),
     "datetime": clock_texts(R, "%Y-%m-%dT%H:%M:%S.%f+01:00"),
+    "time_us": [f'"{each:,}"' for each in ticks(R, 1e6, 10**7)],
+    "System time": clock_texts(R, "%d %b %Y %H:%M:%S.%f"),
     "Date Time": clock_texts(R, "%d/%m/%Y %H:%M:%S.%f"),
     "Sample rate: 100 Hz\ncounter": ticks(R, 100, 200) % 256,
 }

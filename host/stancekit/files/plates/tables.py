@@ -23,8 +23,8 @@ _LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in": 0.0254}
 # A mark in the title or header, the layout's name, and its custom. These makers' z points down.
 _LAYOUTS = (
     (r"bioware", "Kistler BioWare text", PlateAxes("+y", "+x")),
-    (r"mocapframe", "OptiTrack Motive force plate CSV", PlateAxes("+y", "+x")),
-    (r"(?m)^seq time .*copx copy", "force plate table", PlateAxes("+y", "+x")),
+    (r"mocap[ _]?frame", "OptiTrack Motive force plate CSV", PlateAxes("+y", "+x")),
+    (r"(?m)^(?=.*\bseq\b).*co ?p ?[xy]", "force plate table", PlateAxes("+y", "+x")),
 )
 
 

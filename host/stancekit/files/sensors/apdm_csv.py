@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Context, Sensor
 from stancekit.files.sensors.tabular import Triple, column_of, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
@@ -45,6 +46,9 @@ def _by_block(table: Table) -> list[Sensor]:
     """Each sensor's serial number stands above its accelerometer, and its label three columns on."""
     above = next((table.cells(line) for line in table.title if "format=" in line.lower()), [])
     kinds = [name.lower() for name in table.names]
+    for at in (at for at, kind in enumerate(kinds) if kind in ("accelerometer", "gyroscope")):
+        if [cell.lower() for cell in table.units[at : at + 3]] != ["x", "y", "z"]:
+            raise InputError(f"{table.place}: X, Y and Z do not stand under {table.names[at]} in column {at + 1}.")
     table = replace(table, names=[" ".join(each).strip() for each in zip(table.names, table.units, strict=True)])
     timing = Timing(column_of(table, "time"), "us", forgiving=True)
     return [

@@ -92,7 +92,7 @@ def _filled_part(table: Table, channel: _Channel) -> Table:
     """The rows down to a column's last value. Below them, only faster columns such as EMG go on."""
 
     column = channel.column if channel.timing.column is None else channel.timing.column
-    padding = "" if channel.timing.column is None else "0.,"  # a time column may be padded with zeros
+    padding = "" if channel.timing.column is None else "0.,eE+-"  # a time column may be padded with zeros
 
     def is_past_the_end(row: int) -> bool:
         cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + 200])

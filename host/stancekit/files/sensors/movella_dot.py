@@ -1,7 +1,9 @@
 """Movella (Xsens) DOT CSV: `Key:,value` title lines, a 32-bit microsecond timer, and degrees per second."""
 
+from dataclasses import replace
+
 from stancekit.files.sensors.interface import Context, Sensor
-from stancekit.files.sensors.tabular import column_of, table_sensor, title_value, triple_of
+from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import find_table
 from stancekit.files.timing import Timing
@@ -12,13 +14,15 @@ MT_MANAGER_STEP = 2000  # a DOT's timer moves 8333 or more a sample; MT Manager'
 
 
 def read(sheet: Sheet, _: Context) -> list[Sensor] | None:
-    if "sampletimefine" not in sheet.head:
+    if not sheet.mentions("sample time fine"):
         return None
-    table = find_table(sheet, lambda name: name.lower() in ("packetcounter", "sampletimefine"))
+    table = find_table(sheet, named("packetcounter|sampletimefine"))
     if table is None or (timer := column_of(table, "sampletimefine")) is None:
         return None
-    rows = [row for row in map(table.cells, table.body[:10]) if timer < len(row) and row[timer].isdecimal()]
-    if len(rows) < 2 or 0 <= float(rows[1][timer]) - float(rows[0][timer]) < MT_MANAGER_STEP:
+    if not table.sample(timer):
+        return None
+    times = replace(table, body=table.body[:10]).numbers([timer]).values[:2, 0]
+    if len(times) < 2 or 0 <= times[1] - times[0] < MT_MANAGER_STEP:
         return None
     is_synced = title_value(table, "syncstatus").lower() == "synced"
     return [

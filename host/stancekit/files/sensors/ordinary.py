@@ -174,5 +174,8 @@ def _by_sensor_column(table: Table) -> dict[str, Table]:
     names = [name for name in dict.fromkeys(labels) if name and name != table.names[column]]
     if len(names) > MAX_SENSORS:
         raise InputError(f"{table.place}: column {table.names[column]} names over {MAX_SENSORS} sensors.")
+    if lone := next((name for name in names if labels.count(name) == 1), None):
+        line = table.first_line + labels.index(lone)
+        raise InputError(f"{table.path}, line {line}: no other row has the {table.names[column]} {lone[:40]!r}.")
     rows = list(zip(table.body, labels, strict=True))
     return {name: replace(table, body=[line if label == name else "" for line, label in rows]) for name in names}

@@ -25,13 +25,13 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
     table = find_table(sheet, lambda name: bool(re.fullmatch(_TIME, name.lower())))
     if table is None:
         return None
-    acc, gyr, bare = (triple_of(table, pattern) for pattern in ("acceleration #", "gyroscope #", "#"))
+    acc, gyr = triple_of(table, "acceleration #"), triple_of(table, "gyroscope #")
     is_derived = re.search("linear|gravity", sheet.path.name, re.IGNORECASE) or triple_of(
         table, "linear acceleration #"
     )
     if is_derived and not acc:
         raise InputError(f'{sheet.path}: this phyphox export is not "Acceleration with g". {NO_GRAVITY}')
-    if bare and not (acc or gyr):
+    if not (acc or gyr) and (bare := triple_of(table, "#")):
         acc, gyr = (bare if to_si(quantity, bare.units[0]) else None for quantity in ("acc", "gyr"))
     if not (acc or gyr) or len(list(filter(None, table.names))) > 5 * (bool(acc) + bool(gyr)):
         return None  # an ordinary table that only looks alike

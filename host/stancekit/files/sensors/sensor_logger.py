@@ -14,7 +14,7 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Context, Samples, Sensor, Stream
 from stancekit.files.sensors.join import values_at
-from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, table_sensor, triple_of
+from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, named, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import find_table
 from stancekit.files.timing import Timing, timed_rows
@@ -26,9 +26,9 @@ _BEST_FIRST = ("totalacceleration.csv", "accelerometer.csv", "accelerometeruncal
 
 
 def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
-    if "seconds_elapsed" not in sheet.head:
+    if not sheet.mentions("seconds elapsed"):
         return None
-    table = find_table(sheet, lambda name: name.lower() in ("time", "seconds_elapsed", "x", "y", "z"))
+    table = find_table(sheet, named("time|seconds_elapsed|[xyz]"))
     if table is None or column_of(table, "time") is None or not triple_of(table, "#"):
         return None
     name = sheet.path.name.lower()

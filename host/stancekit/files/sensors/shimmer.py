@@ -4,7 +4,7 @@ import re
 
 from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Context, Sensor
-from stancekit.files.sensors.tabular import column_of, table_sensor, triple_of
+from stancekit.files.sensors.tabular import column_of, named, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table, find_table
 from stancekit.files.timing import Timing
@@ -14,11 +14,12 @@ _ACC_X = re.compile(r"(.*)_accel_(?:ln|wr)_x_cal", re.IGNORECASE)
 
 
 def read(sheet: Sheet, _: Context) -> list[Sensor] | None:
-    if not re.search(r"_accel_(ln|wr)_x_(un)?cal", sheet.head):
+    if not re.search(r"accel_(ln|wr)_x_(un)?cal", sheet.head.replace(" ", "_")):
         return None
-    if not (table := find_table(sheet, lambda name: bool(re.fullmatch(r"[^,;\t]*_(un)?cal", name.lower())))):
+    if not (table := find_table(sheet, named(r"[^,;\t]*_(un)?cal"))):
         return None
-    labels = dict.fromkeys(match[1] for match in map(_ACC_X.fullmatch, table.names) if match)
+    names = (name.replace(" ", "_") for name in table.names)
+    labels = dict.fromkeys(match[1] for match in map(_ACC_X.fullmatch, names) if match)
     if not labels:
         raise InputError(f"{table.place}: this Shimmer file holds raw counts. Export it again as Calibrated.")
     return [_sensor(table, label) for label in labels]

@@ -24,9 +24,16 @@ class Triple:
     units: Sequence[str]
 
 
+def named(pattern: str) -> Callable[[str], bool]:
+    """A test of a whole name, in any letter case, also with its spaces left out or made underscores."""
+    matches = re.compile(pattern, re.IGNORECASE).fullmatch
+    return lambda name: any(matches(name.replace(" ", gap)) for gap in (" ", "", "_"))
+
+
 def column_of(table: Table, pattern: str) -> int | None:
-    """The first column whose whole name matches, in any letter case."""
-    return next((at for at, name in enumerate(table.names) if re.fullmatch(pattern, name, re.IGNORECASE)), None)
+    """The first column that is so `named`."""
+    is_named = named(pattern)
+    return next((at for at, name in enumerate(table.names) if is_named(name[:200])), None)
 
 
 def triple_of(table: Table, pattern: str, unit: str = "") -> Triple | None:
@@ -36,8 +43,12 @@ def triple_of(table: Table, pattern: str, unit: str = "") -> Triple | None:
     """
     found = [column_of(table, pattern.replace("#", axis) + r"\s*([(\[].*)?") for axis in "xyz"]
     columns = [column for column in found if column is not None]
-    if len(columns) < 3:
+    if not columns:
         return None
+    if len(columns) < 3:
+        raise InputError(
+            f"{table.place}: there is {table.names[columns[0]]}, but no {'xyz'[found.index(None)]} column."
+        )
     own = (re.search(r"[(\[].*", table.names[column]) for column in columns)
     return Triple(
         columns, [match[0] if match else table.units[at] or unit for at, match in zip(columns, own, strict=True)]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from stancekit.files.sensors.interface import Context, Samples, Sensor
-from stancekit.files.sensors.tabular import column_of, table_sensor, title_value, triple_of
+from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import find_table
 from stancekit.files.timing import Timing, stated_rate_hz
@@ -19,7 +19,7 @@ _MARK = re.compile(r'^"?// ?(start time|general information|update rate|sample r
 def read(sheet: Sheet, _: Context) -> list[Sensor] | None:
     if not _MARK.search(sheet.head):
         return None
-    table = find_table(sheet, lambda name: bool(re.fullmatch(r"(packet)?counter|(acc|gyr)_[xyz]", name.lower())))
+    table = find_table(sheet, named("(packet)?counter|(acc|gyr)_[xyz]"))
     if table is None or (counter := column_of(table, "(packet)?counter")) is None:
         return None
     timer = column_of(table, "sampletimefine")
