@@ -153,7 +153,8 @@ def _findings(
                 Severity.WARNING,
                 "plate_lag_doubtful",
                 f"The plate and the sensors {fault}, so the lag, and the comparison with it, may be wrong.",
-                "Check that the files are one trial, and widen the search, as in --plate-window=-30:30.",
+                "Check that the files are one trial, and widen the search, as in --plate-window=-30:30. In a hip "
+                "strategy the sacrum alone matches poorly: add the tibia and --height.",
             )
         )
     if not (asked.forward_stated and asked.left_stated):

@@ -43,7 +43,7 @@ def test_limits_on_rows(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("stand_in", "message"),
     [
-        (lambda group, _: group.create_dataset("Time", (10**11,), "u8", compression="gzip"), "10,000,000 samples"),
+        (lambda group, _: group.create_dataset("Time", (10**11,), "u8", compression="gzip"), "20,000,000 samples"),
         (lambda group, other: group.update(Time=h5py.ExternalLink(other, "Sensors/XI-0/Time")), "missing"),
         (lambda group, other: group.create_dataset("Time", (9,), "u8", external=[(other, 0, 72)]), "another file"),
         (lambda group, _: group.update(Time=[1, 2, 3]), "200 samples, but 3 sample times"),

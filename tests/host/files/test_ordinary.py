@@ -160,6 +160,16 @@ def test_an_open_choice_lists_the_sensors_and_the_option(path):
     assert "label_mismatch" in codes(analyze(path, sacrum_sensor="#2", tibia_sensor="#1", **FORWARD), "warning")
 
 
+def test_a_folder_is_labelled_by_its_files_and_hides_no_broken_one(tmp_path):
+    for site in ("sacrum", "tibia"):
+        makers.movella_dot(tmp_path, R).rename(tmp_path / f"{site}.csv")
+    put(tmp_path / "notes.txt", "Eyes open")
+    assert [each.origin.label for each in read_recordings(tmp_path)] == ["sacrum", "tibia"]
+    put(tmp_path / "sacrum.csv", "")
+    with pytest.raises(InputError, match=r"sacrum\.csv: the file is empty"):
+        read_recordings(tmp_path)
+
+
 def test_columns_without_gravity_are_not_a_sensor(path):
     free = Recording(R.time_s, R.acc_m_s2 - 9, R.gyr_rad_s)
     assert_same(read_recording(several(path, "{label}_{name}", linear=free, back=R)), R)

@@ -18,7 +18,7 @@ from stancekit.files.units import require_unit
 from stancekit.recording import Clock, mean_rate_hz
 
 FORMAT = "APDM Opal HDF5"
-MAX_SAMPLES = 10_000_000  # a sensor; 21 h at 128 Hz
+MAX_SAMPLES = 20_000_000  # of all sensors together: six Opals for 7 h at 128 Hz
 MAX_SENSORS = 64
 _NEW: dict[Quantity, str] = {"acc": "Accelerometer", "gyr": "Gyroscope"}
 _OLD: dict[Quantity, str] = {"acc": "Calibrated/Accelerometers", "gyr": "Calibrated/Gyroscopes"}
@@ -26,7 +26,7 @@ _UNITS = {"acc": "m/s2", "gyr": "rad/s"}
 
 
 def read(path: Path) -> list[Sensor]:
-    sensors = []
+    sensors, samples = [], 0
     with _opened(path) as file:
         if (listed := _member(file, "Sensors")) is not None:
             labels, datasets = {f"Sensors/{name}": _label(listed, name) for name in list(listed)[:MAX_SENSORS]}, _NEW
@@ -37,8 +37,11 @@ def read(path: Path) -> list[Sensor]:
             found = {key: f"{group}/{name}" for key, name in datasets.items()}
             found = {key: name for key, name in found.items() if _member(file, name) is not None}
             if "acc" in found:
+                samples += max(getattr(file[found["acc"]], "shape", None) or [0])
                 load = partial(_load, path, f"{group}/Time", found)
                 sensors.append(Sensor(path, FORMAT, label or group, frozenset(found), load))
+    if samples > MAX_SAMPLES:
+        raise InputError(f"{path}: it is over the limit of {MAX_SAMPLES:,} samples. Export only the trial.")
     if not sensors:
         raise InputError(f"{path}: this HDF5 file holds no APDM Opal accelerometer. Export the recording as CSV.")
     return sensors

@@ -22,6 +22,7 @@ from stancekit.files.sensors import (
     ximu3,
     xsens,
 )
+from stancekit.files.sensors.choose import names_site
 from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
 from stancekit.files.sheets import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
 from stancekit.files.table import no_header
@@ -144,6 +145,10 @@ def _in_bundle(path: Path, bundle: Bundle, expects: Quantity) -> list[Sensor]:
     return _gathered(path, {name: partial(read, name) for name in bundle})
 
 
+def _names_a_site(label: str) -> bool:
+    return any(names_site(str(PurePosixPath(label).stem), site) for site in ("sacrum", "tibia"))
+
+
 def _gathered(path: Path, parts: dict[str, Callable[[], list[Sensor] | None]]) -> list[Sensor]:
     """The sensors of all parts, labelled by their part's name where they have no label."""
     if len(parts) > MAX_TABLES:
@@ -153,10 +158,15 @@ def _gathered(path: Path, parts: dict[str, Callable[[], list[Sensor] | None]]) -
         try:
             found = read() or []
         except InputError as error:  # notes, other sensors and metadata lie among the recordings
+            if _names_a_site(name) or name.endswith((".skr", ".h5")):
+                raise
             errors[name] = error
             continue
         label = str(PurePosixPath(name).with_suffix("")) if "." in name.strip(".") else name
-        sensors += [each if each.label or len(parts) == 1 else replace(each, label=label) for each in found]
+        is_better = len(found) == 1 and _names_a_site(label) and not _names_a_site(found[0].label)
+        sensors += [
+            replace(each, label=label) if is_better or (len(parts) > 1 and not each.label) else each for each in found
+        ]
     if not any("acc" in sensor.quantities for sensor in sensors) and errors:
         raise next(
             (error for name, error in errors.items() if _ACC_WORD.search(name.lower())), next(iter(errors.values()))
