@@ -27,6 +27,8 @@ TIMES = {
     "TIME": clock_texts(R, "%M:%S.%f"),
     "Time": clock_texts(R, "%I:%M:%S.%f %p"),
     "datetime": clock_texts(R, "%Y-%m-%dT%H:%M:%S.%f+01:00"),
+    "time_us": [f'"{each:,}"' for each in ticks(R, 1e6, 10**7)],
+    "System time": clock_texts(R, "%d %b %Y %H:%M:%S.%f"),
     "Date Time": clock_texts(R, "%d/%m/%Y %H:%M:%S.%f"),
     "Sample rate: 100 Hz\ncounter": ticks(R, 100, 200) % 256,
 }
@@ -156,6 +158,16 @@ def test_an_open_choice_lists_the_sensors_and_the_option(path):
         assert assess(path, tibia_sensor=wanted).settings["tibia"] == f"{path} [right shin]"
     assert "tibia" not in assess(path, tibia_sensor="none").settings
     assert "label_mismatch" in codes(analyze(path, sacrum_sensor="#2", tibia_sensor="#1", **FORWARD), "warning")
+
+
+def test_a_folder_is_labelled_by_its_files_and_hides_no_broken_one(tmp_path):
+    for site in ("sacrum", "tibia"):
+        makers.movella_dot(tmp_path, R).rename(tmp_path / f"{site}.csv")
+    put(tmp_path / "notes.txt", "Eyes open")
+    assert [each.origin.label for each in read_recordings(tmp_path)] == ["sacrum", "tibia"]
+    put(tmp_path / "sacrum.csv", "")
+    with pytest.raises(InputError, match=r"sacrum\.csv: the file is empty"):
+        read_recordings(tmp_path)
 
 
 def test_columns_without_gravity_are_not_a_sensor(path):
