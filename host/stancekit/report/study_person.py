@@ -230,8 +230,9 @@ def _change_grids(study: Study, person: Person) -> Iterator[Grid]:
 def _trend(history: dict[int, float], mdc: float, slopes: Row | None) -> Cell:
     visits, values = list(history), list(history.values())
     edges = [] if is_missing(mdc) else [values[0] - mdc, values[0] + mdc]
-    low = min(values + edges)
-    span = max(values + edges) - low or 1
+    reach = values + (edges or [0.0])  # with nothing for scale, the least change would fill the picture
+    low = min(reach)
+    span = max(reach) - low or 1
     points = [
         ((visit - visits[0]) / (visits[-1] - visits[0]), (value - low) / span) for visit, value in history.items()
     ]
