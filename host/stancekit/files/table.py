@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,8 +16,21 @@ from numpy.typing import NDArray
 from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.clock_text import clock_seconds
-from stancekit.files.sheets import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.files.sheets import MAX_LINE_CHARACTERS, MAX_TITLE_LINES, Sheet, read_sheets
 from stancekit.findings import Finding, Severity
+
+__all__ = [
+    "MAX_LINE_CHARACTERS",
+    "MAX_TITLE_LINES",
+    "Numbers",
+    "Table",
+    "find_header",
+    "find_table",
+    "no_header",
+    "parse_number",
+    "read_table",
+    "split_header",
+]
 
 _DELIMITERS = ("\t", ",", ";", "|", " ")
 _MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"})
@@ -26,6 +40,7 @@ _GROUPED = {  # by decimal mark; a lone "1,234" could be either, so it is not am
     ".": re.compile(r"[+-]?\d{1,3}(,\d{3})+\.\d*"),
     ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+,\d*"),
 }
+_WHOLE = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})+")  # a mark that comes twice is not the decimal one
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’\u00a0\u202f]\d{3})+([.,]\d*)?")
 
 
@@ -229,6 +244,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
     other = "," if decimal == "." else "."
     if _GROUPED[decimal].fullmatch(text):
         text = text.replace(other, "")
+    elif _WHOLE.fullmatch(text):
+        text = re.sub("[.,]", "", text)
     elif _SPACED.fullmatch(text):
         text = re.sub(r"[^-+\d.,]", "", text)
     if other in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
@@ -243,7 +260,8 @@ def _clock(cell: str) -> float:
 
 
 def split_header(text: str, delimiter: str) -> list[str]:
-    return _split(text.lstrip("#%/ "), delimiter)  # numpy.savetxt comments its header out
+    """Names with wide letters and no-break spaces made plain, and without the `#` of numpy.savetxt."""
+    return [unicodedata.normalize("NFKC", name) for name in _split(text.lstrip("#%/ "), delimiter)]
 
 
 def _split(text: str, delimiter: str) -> list[str]:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
@@ -39,9 +40,12 @@ def _companions(path: Path) -> set[Path]:
     """A JSON sidecar, Motion-BIDS descriptions, and the other files of a phone's or a logger's export."""
     found = {path.with_suffix(".json")}
     if path.name.endswith("_motion.tsv"):
-        stem = path.name.removesuffix("_motion.tsv")
-        found |= {path.with_name(f"{stem}_channels.{end}") for end in ("tsv", "json")}
-        found |= set(path.parent.parent.glob("*_scans.tsv"))
+        own = set(path.name.split("_"))
+        for folder in path.absolute().parents[:4]:  # BIDS lets a description stand further up
+            described = (
+                each for kind in ("motion.json", "channels.*", "scans.tsv") for each in folder.glob(f"*_{kind}")
+            )
+            found |= {each for each in described if set(each.name.split("_")[:-1]) <= own}
     if before := [path.name.lower()[: word.start()] for word in re.finditer("(?:total ?)?acc", path.name.lower())]:
         starts = (*(f"{start}gyr" for start in before), "gravity", "metadata", "totalacceleration")
         found |= {each for each in path.parent.iterdir() if each.name.lower().startswith(starts)}
@@ -58,9 +62,8 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
-def outcome_key(kind: str, inputs: Inputs) -> str:
-    """Raises `OSError` where a file cannot be read."""
-    contents = {column: content_digest(path) for column, path in inputs.files.items()}
+def outcome_key(kind: str, inputs: Inputs, contents: Mapping[str, str]) -> str:
+    """`contents` has the digest of each of the files."""
     parts = code_digest(), kind, contents, inputs.numbers, inputs.texts
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 

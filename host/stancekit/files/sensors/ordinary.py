@@ -7,14 +7,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 from stancekit.errors import InputError
+from stancekit.files.clock_text import DAY_S
 from stancekit.files.sensors import sidecar
-from stancekit.files.sensors.interface import UNIX_TIME_S, Context, Quantity, Samples, Sensor
+from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, column_of, table_sensor
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table, find_table
 from stancekit.files.timing import Timing, find_timing, time_unit_in
 from stancekit.files.units import to_si
-from stancekit.recording import Clock
+from stancekit.recording import UNIX_TIME_S, Clock
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 PLAIN = "plain IMU table"
@@ -150,7 +151,7 @@ def _with_wall_clock(samples: Samples) -> Samples:
     if (
         stream
         and samples.clock.kind == "unstated"
-        and (stream.time_s[0] > UNIX_TIME_S or samples.clock.wrap_s == 86400)
+        and (stream.time_s[0] > UNIX_TIME_S or samples.clock.wrap_s == DAY_S)
     ):
         return replace(samples, clock=replace(samples.clock, kind="wall"))
     return samples
@@ -173,5 +174,8 @@ def _by_sensor_column(table: Table) -> dict[str, Table]:
     names = [name for name in dict.fromkeys(labels) if name and name != table.names[column]]
     if len(names) > MAX_SENSORS:
         raise InputError(f"{table.place}: column {table.names[column]} names over {MAX_SENSORS} sensors.")
+    if lone := next((name for name in names if labels.count(name) == 1), None):
+        line = table.first_line + labels.index(lone)
+        raise InputError(f"{table.path}, line {line}: no other row has the {table.names[column]} {lone[:40]!r}.")
     rows = list(zip(table.body, labels, strict=True))
     return {name: replace(table, body=[line if label == name else "" for line, label in rows]) for name in names}
