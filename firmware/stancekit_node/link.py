@@ -14,13 +14,14 @@ _BEAT, _ACKNOWLEDGEMENT = 1, 2
 LIVE = 3  # sent once
 MESSAGE, TILT = 4, 5  # sent until acknowledged
 
-IDLE_BEAT_MS = 120
 SILENCE_MS = 2000
 
 # µs: sent now; the peer's last beat as sent, and as received. Equal lengths both ways keep airtime equal.
 _BEAT_LAYOUT = "<3q"
 _LONGEST_ECHO_US = 500_000
-_LEAST_EXCHANGES = 4
+_BEAT_MS, _QUICK_BEAT_MS = 80, 20  # quick, if polled that often, until the clock fit knows its slope
+_LEAST_EXCHANGES, _AMPLE_EXCHANGES = 4, 400
+_STALE_CLOCK_MS = 30_000
 _RESEND_MS = 30
 _PACKETS_PER_POLL = 24
 _INBOX_SIZE = 4
@@ -32,7 +33,6 @@ class Link:
     def __init__(self, radio: "Radio", uptime: "Uptime", peer: bytes, channel: Channel) -> None:
         self.peer = peer
         self.clock = PeerClock()
-        self.beat_ms = IDLE_BEAT_MS
         self.breaks = 0
         self.exchanges: list[tuple[int, int, int, int]] | None = None
         self.inbox: list[tuple[int, bytes]] = []
@@ -42,11 +42,12 @@ class Link:
         self._is_heard = False
         self._peer_sessions = self._sent_number = self._received_number = 0
         self._peer_beat = (0, 0)
-        self._quiet_since_ms = self._beat_due_ms = self._resend_due_ms = uptime.now_ms()
+        self._quiet_since_ms = self._synced_ms = self._beat_due_ms = self._resend_due_ms = uptime.now_ms()
 
     @property
     def is_up(self) -> bool:
-        return self._is_heard and self.clock.fit.count >= _LEAST_EXCHANGES
+        is_fresh = self._quiet_since_ms - self._synced_ms < _STALE_CLOCK_MS
+        return self._is_heard and is_fresh and self.clock.fit.count >= _LEAST_EXCHANGES
 
     @property
     def is_sending(self) -> bool:
@@ -64,8 +65,8 @@ class Link:
 
     def poll(self, now_ms: int) -> None:
         if now_ms >= self._beat_due_ms:  # first, so that it does not queue behind our other frames
-            is_settling = self._is_heard and not self.is_up
-            self._beat_due_ms = now_ms + (0 if is_settling else self.beat_ms)
+            is_settling = self._is_heard and self.clock.fit.count < _AMPLE_EXCHANGES
+            self._beat_due_ms = now_ms + (_QUICK_BEAT_MS if is_settling else _BEAT_MS)
             self.send_once(_BEAT, struct.pack(_BEAT_LAYOUT, self._uptime.now_us(), *self._peer_beat))
         for _ in range(_PACKETS_PER_POLL):
             received = self._radio.receive()
@@ -97,7 +98,8 @@ class Link:
             self._peer_beat = peer_sent_us, received_us
             exchange = sent_us, peer_received_us, peer_sent_us, received_us
             if sent_us and 0 < received_us - sent_us < _LONGEST_ECHO_US:
-                self.clock.add(*exchange)
+                if self.clock.add(*exchange):
+                    self._synced_ms = self._quiet_since_ms
                 if self.exchanges is not None:
                     self.exchanges.append(exchange)
         elif kind == _ACKNOWLEDGEMENT:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _STEERING_MS = 240
 _BARREN_POLLS = 6  # counted in polls, not ms, so that a flash stall is not taken for a dead IMU
 _RETRY_MS = 500
+_MOST_BAD_READINGS = 8  # in a row; samples whose time is not known are worth nothing
 _DRAIN_ROUNDS = 3  # a slow bus may never empty the FIFO
 
 
@@ -32,7 +33,7 @@ class Sampler:
         self.clock = ImuClock(imu.start())
         self.acquisition = Acquisition(total, grid, self.clock, sinks)
         self._is_open = False
-        self._barren_polls = self._due_ms = self._settled_ms = 0
+        self._barren_polls = self._bad_readings = self._due_ms = self._settled_ms = 0
         self._started()
 
     def poll(self, now_ms: int) -> None:
@@ -71,8 +72,10 @@ class Sampler:
     def _follow_clock(self, now_ms: int) -> None:
         before_us = self._uptime.now_us()
         stamp = self._imu.timestamp()
-        self.clock.add(stamp, before_us, self._uptime.now_us())
-        if self._is_open:
+        self._bad_readings = 0 if self.clock.add(stamp, before_us, self._uptime.now_us()) else self._bad_readings + 1
+        if self._bad_readings >= _MOST_BAD_READINGS:
+            self._barren_polls = _BARREN_POLLS
+        elif self._is_open:
             self._due_ms = now_ms + _STEERING_MS
             taken_us = self.acquisition.steer()
             if taken_us is not None:
@@ -84,7 +87,7 @@ class Sampler:
                 self._is_open = True
 
     def _started(self) -> None:
-        self._is_open, self._barren_polls = False, 0
+        self._is_open, self._barren_polls, self._bad_readings = False, 0, 0
         self._due_ms = self._uptime.now_ms()
         self._settled_ms = self._due_ms + SETTLING_MS
 

@@ -14,7 +14,8 @@ from stancekit_core.sway import Sway
 from stancekit_core.viper import TYPE_CHECKING, zeros
 from stancekit_node import indicator, messages
 from stancekit_node.button import HOLD
-from stancekit_node.link import IDLE_BEAT_MS, LIVE, TILT
+from stancekit_node.link import LIVE, TILT
+from stancekit_node.parts import TICK_MS
 from stancekit_node.sampler import Sampler
 from stancekit_node.settings import SACRUM, TIBIA
 from stancekit_node.trial_log import TrialLog, trial_header
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 PATIENCE_MS = 20_000
 
-_COUNTDOWN_BEAT_MS, _RECORDING_BEAT_MS = 40, 80
+_COUNTDOWN_TICK_MS = 20  # more heartbeats, for nodes that have only just met
 _LIVE_MS = 240
 _LIVE_RING_SAMPLES = 256
 _EXCHANGE_TICK_MS = 10
@@ -74,7 +75,6 @@ class Trial:
             result = self._conclude(sampler)
             return result
         finally:
-            self._link.beat_ms = IDLE_BEAT_MS
             self._parts.imu.stop()
             self._log.close(result, is_recorded)
             self._parts.allow_ctrl_c(True)
@@ -82,7 +82,6 @@ class Trial:
     def _count_down(self) -> "Sampler | None":
         parts = self._parts
         parts.indicator.show(indicator.countdown(self._plan["step"]))
-        self._link.beat_ms = _COUNTDOWN_BEAT_MS
         sinks = self._log.file.writer, self._sway
         try:
             sampler = Sampler(parts.imu, parts.uptime, self._plan["samples"], self._grid, sinks)
@@ -92,7 +91,7 @@ class Trial:
         if not self._leads:
             self._send(messages.READY, {})
         commit_ms = self._grid.local_us(0) // 1000 - _COMMIT_MS
-        while not self._problem and self._sample(sampler) < commit_ms:
+        while not self._problem and self._sample(sampler, _COUNTDOWN_TICK_MS) < commit_ms:
             pass
         if not self._problem and not sampler.is_flowing:
             self._note(problems.IMU_MISSING)
@@ -105,10 +104,9 @@ class Trial:
 
     def _record(self, sampler: Sampler) -> None:
         acquisition = sampler.acquisition
-        self._link.beat_ms = _RECORDING_BEAT_MS
         deadline_ms = self._grid.local_us(acquisition.total) // 1000 + _LAST_SAMPLE_WAIT_MS
         while acquisition.delivered < acquisition.total and not self._is_stopped:
-            now_ms = self._sample(sampler)
+            now_ms = self._sample(sampler, TICK_MS)
             if now_ms > deadline_ms:
                 break
             if now_ms >= self._live_due_ms:
@@ -117,8 +115,8 @@ class Trial:
         acquisition.finish()
         self._log.end_samples()
 
-    def _sample(self, sampler: Sampler) -> int:
-        now_ms = self._parts.tick(self._link)
+    def _sample(self, sampler: Sampler, period_ms: int) -> int:
+        now_ms = self._parts.tick(self._link, period_ms)
         sampler.poll(now_ms)
         self._log.step(now_ms, sampler.sample_time)
         self._listen()
@@ -147,7 +145,7 @@ class Trial:
     def _conclude(self, sampler: Sampler) -> "dict[str, Any]":
         self._parts.indicator.show(indicator.WORKING)
         sync_age_ms = (self._parts.uptime.now_us() - self._clock.updated_us) // 1000
-        own = self._sway.finish()
+        own = self._sway.finish(lambda: self._parts.tick(self._link, 0))
         if own["problem"]:
             self._note(own["problem"])
         result = self._judge(own) if self._leads else self._await_verdict()

@@ -71,7 +71,7 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
             f"{person.story} On their own, the nodes show “{screening.extras['verdict']}”, "
             f"from a Strategy Index of {screening.measures['strategy_index']:+.2f}."
         )
-        own = {**logs, **tables, **result_files(result, standing_report(result))}
+        own: dict[str, str | bytes] = {**logs, **tables, **result_files(result, standing_report(result))}
         files |= {f"{person.folder}/{name}": content for name, content in own.items()}
     people = [
         {

@@ -98,6 +98,7 @@ class PeerClock:
     _ROUND_SPREAD_US = 3500  # over the quickest round seen; more means a retry, a queue or a flash stall
     _ROUNDING_US = 1000  # receive stamps are whole milliseconds
     _PRIOR_SPAN_US = 10_000_000  # 0.6 ms of noise against crystals that differ by 60 ppm
+    _FORGETTING_US = 1  # per exchange, so that one lucky round does not set the limit for good
     _MEMORY = 512
 
     def __init__(self) -> None:
@@ -111,6 +112,7 @@ class PeerClock:
     def add(self, sent_us: int, peer_received_us: int, peer_sent_us: int, received_us: int) -> bool:
         """Use one exchange, unless it was slow."""
         round_us = (received_us - sent_us) - (peer_sent_us - peer_received_us)
+        self._quickest_us += self._FORGETTING_US
         limit_us = min(self._quickest_us + self._ROUND_SPREAD_US, self._SLOWEST_ROUND_US)
         if not -self._ROUNDING_US <= round_us <= limit_us:
             return False

@@ -13,7 +13,7 @@ from stancekit_core.track import ACC_UG_PER_COUNT, DECIMATION, TRACK_RATE_HZ, ZE
 from stancekit_core.viper import TYPE_CHECKING, ptr16, zeros
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Callable, Mapping, Sequence
     from typing import Any
 
 ALGORITHM_VERSION = 1  # rises whenever the same log would give other bits
@@ -21,6 +21,7 @@ SHORTEST_TRIAL_S, LONGEST_TRIAL_S = 10, 120
 MOST_MISSING_SAMPLES = 64  # 0.25 s
 MOTIONLESS_UM_S2 = 5000  # horizontal RMS below 1 Hz
 GRAVITY_TOLERANCE_UG = 250_000
+VERTICAL_SINE_SQUARED_PERMILLE = 671  # a forward axis more than 55° from level
 
 _WORN_SPAN_S = 10  # RMS is taken about the mean of each such span, so that a drifting offset is not sway
 
@@ -54,17 +55,23 @@ class Sway:
     def add_gap(self, first: int, count: int) -> None:
         self._track.add_gap(count)
 
-    def finish(self) -> "dict[str, Any]":
-        """The `problem`, if any, with this sensor's measures and a checksum of its final tilt."""
+    def finish(self, pause: "Callable[[], object]" = lambda: None) -> "dict[str, Any]":
+        """The `problem`, if any, with this sensor's measures and a checksum of its final tilt.
+
+        `pause` is called between the longer steps, so that a node can keep up its heartbeat.
+        """
         summary: dict[str, Any] = {"problem": problems.GAP, "missing_samples": self._track.missing_samples}
         if self._track.known < self.length:
             return summary
         up_ug = self._mean_acc_ug(self.length)
         ap, ml = horizontal_weights(up_ug, self._forward, self._gain_ppm)
         span = _WORN_SPAN_S * TRACK_RATE_HZ
-        slow_ap, slow_ml = self._rms_um_s2(ap, WORN_LOWPASS, span), self._rms_um_s2(ml, WORN_LOWPASS, span)
-        summary["slow_sway_um_s2"] = isqrt(slow_ap**2 + slow_ml**2)
-        summary["rms_ap_um_s2"] = self._rms_um_s2(ap, RMS_LOWPASS, self.length)
+        rms_um_s2 = []
+        for job in ((ap, WORN_LOWPASS, span), (ml, WORN_LOWPASS, span), (ap, RMS_LOWPASS, self.length)):
+            rms_um_s2.append(self._rms_um_s2(*job))
+            pause()
+        summary["slow_sway_um_s2"] = isqrt(rms_um_s2[0] ** 2 + rms_um_s2[1] ** 2)
+        summary["rms_ap_um_s2"] = rms_um_s2[2]
         self._filter(ap, TILT_LOWPASS)
         summary["tilt_crc32"] = crc32(memoryview(self.tilt)[: self.length])
         summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"])
@@ -77,14 +84,15 @@ class Sway:
             return problems.GAP
         if abs(gravity_ug - 1_000_000) > GRAVITY_TOLERANCE_UG:
             return problems.GRAVITY
-        acc_ug = (self._acc_ug(track.values[at : at + 3]) for at in range(0, len(track.values), 3))
-        posture_ug = self._mean_acc_ug(movement.POSTURE_S * TRACK_RATE_HZ)
-        if movement.has_moved(self._role, acc_ug, posture_ug, gravity_ug, track.turn_rate_squared()):
+        zero_ug, posture_ug = self._acc_ug((ZERO,) * 3), self._mean_acc_ug(movement.POSTURE_S * TRACK_RATE_HZ)
+        if movement.has_swung(self._role, track.turn_rate_squared()) or movement.has_jolted_or_tilted(
+            self._role, track.values, zero_ug, self._gain_ppm, posture_ug, gravity_ug
+        ):
             return problems.MOVEMENT
         # A node left on a table may lie with its forward axis up, where it has no horizontal directions.
         if slow_sway_um_s2 <= MOTIONLESS_UM_S2:
             return problems.NOT_WORN
-        if 4 * dot(up_ug, axis_vector(self._forward)) ** 2 > 3 * gravity_ug**2:  # over 60° from level
+        if 1000 * dot(up_ug, axis_vector(self._forward)) ** 2 > VERTICAL_SINE_SQUARED_PERMILLE * gravity_ug**2:
             return problems.FORWARD_AXIS
         return None
 

@@ -121,3 +121,16 @@ def test_a_gauge_fault_stops_no_recording(gauge):
     with worn_nodes(node(gauge=gauge)) as pair:
         done = trial(pair)
     assert (done.problems, done.is_whole, done.logs[0].header["battery_mv"]) == ([None, None], True, None)
+
+
+def test_a_useless_trim_does_not_matter_because_the_rate_is_measured():
+    with worn_nodes(node(imu={"clock_error_pct": 3, "trim_error": -20}), probe=True) as pair:
+        done = trial(pair)
+    assert done.problems == [None, None]
+    assert_gaps_are_true(done.logs[0], 0, 0)
+
+
+def test_samples_that_can_no_longer_be_timed_give_no_number():
+    with worn_nodes() as pair:
+        during_trial(pair, 2, setting(pair.tibia.bus, "stretch_s", 0.002))
+        assert trial(pair).problems == ["gap", "gap"]

@@ -20,6 +20,7 @@ from tests.support.nodes import (
     timing_error_s,
     trial,
     worn_nodes,
+    worst_clocks,
 )
 
 
@@ -70,6 +71,13 @@ def test_the_nodes_agree_within_a_millisecond_on_the_worst_clocks(seed):
 @pytest.mark.parametrize("seed", range(2, 22))
 def test_the_nodes_agree_within_a_millisecond_for_a_minute(seed):
     assert sync_error_p99_s(seed, 60) < 0.001
+
+
+@pytest.mark.sweep
+def test_the_nodes_still_agree_after_a_long_wait():
+    with worn_nodes(*worst_clocks(10), probe=True, packet_loss=0.3) as pair:
+        pair.run(550)
+        assert np.abs(trial(pair).sync_error_s).max() < 0.001
 
 
 def test_the_error_that_remains_is_half_the_difference_between_the_two_delays():

@@ -1,0 +1,31 @@
+"""The nodes' pages: their examples run, and their lists are complete."""
+
+import re
+import shlex
+
+from stancekit.files.node_log import read_node_log
+from stancekit.files.node_problems import EXPLANATIONS
+from stancekit_node.settings import Settings
+from tests.support.data import ROOT
+from tests.support.trials import worn_pair, write_pair
+from tests.test_docs import blocks
+
+
+def names_on(page):
+    return set(re.findall(r"`(\w+)`", (ROOT / "docs" / page).read_text(encoding="utf-8")))
+
+
+def test_the_examples_run_and_every_stored_key_is_listed(stancekit_cli, tmp_path, monkeypatch, capsys):
+    write_pair(tmp_path, worn_pair(duration_s=20, rate_hz=50))
+    monkeypatch.chdir(tmp_path)
+    [command], [script] = (blocks("docs/nodes.md", language) for language in ("sh", "python"))
+    assert stancekit_cli(*shlex.split(command)[1:])[0] == 0
+    exec(script, {})
+    assert 5 < float(capsys.readouterr().out) < 15
+    log = read_node_log("screening/sacrum.skr")
+    settings = set(vars(Settings({}, []))) - {"complaints"}
+    assert {*log.header, *log.result, *log.result["own"], *settings} <= names_on("node-formats.md")
+
+
+def test_every_problem_is_listed():
+    assert set(EXPLANATIONS) <= names_on("nodes.md")

@@ -1,0 +1,30 @@
+"""The nodes judge a trial by the host's limits."""
+
+import math
+
+import pytest
+
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.standing import strategy as host_strategy
+from stancekit.standing import trial as host_trial
+from stancekit.standing.checks import movement as host_movement
+from stancekit.standing.checks import noise as host_noise
+from stancekit_core import movement, strategy, sway
+
+LIMITS = {
+    "threshold": (strategy.THRESHOLD_Q10 / 1024, host_strategy.THRESHOLD),
+    "label": (strategy.LABEL_THRESHOLD_PCT / 100, host_strategy.LABEL_THRESHOLD),
+    "not worn": (sway.MOTIONLESS_UM_S2 / 1e6, host_noise.MOTIONLESS_M_S2["low"]),
+    "gravity": (sway.GRAVITY_TOLERANCE_UG / 1e6, host_trial.GRAVITY_TOLERANCE),
+    "forward": (sway.VERTICAL_SINE_SQUARED_PERMILLE / 1000, math.sin(host_trial.VERTICAL_RAD) ** 2),
+    "swing": (math.radians(movement.STEP_TIBIA_RATE_DPS), host_movement.STEP_TIBIA_RATE_RAD_S),
+}
+for site in ("sacrum", "tibia"):
+    LIMITS[f"{site} jolt"] = movement.STEP_JOLT_UG[site] * GRAVITY_M_S2 / 1e6, host_movement.STEP_JOLT_M_S2[site]
+    LIMITS[f"{site} tilt"] = movement.FALL_COSINE_SQUARED_Q10[site] / 1024, math.cos(host_movement.FALL_TILT_RAD[site]) ** 2
+
+
+@pytest.mark.parametrize("name", LIMITS)
+def test_limit(name):
+    ours, hosts = LIMITS[name]
+    assert ours == pytest.approx(hosts, rel=0.002)
