@@ -4,13 +4,17 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from tests.support.node_figures import SWAY_SCALES, heap_for_128_kib, screen_seeded_trial
+from tests.support.data import DATA
+from tests.support.node_figures import SWAY_SCALES, heap_for_128_kib, screen_real_pair, screen_seeded_trial
 from tests.support.nodes import node, sync_error_p99_s, trial, worn_nodes
 
 SYNC_TRIALS = 20
 
 
 def main() -> None:
+    for name in ("p1", "p4", "p5", "p8") if DATA.exists() else ():
+        ours, hosts = screen_real_pair(name)
+        print(name, *(f"{ours[key]:.3f} / {hosts[key]:.3f}" for key in ("strategy_index", "acc_rms_ap_m_s2")))
     with ProcessPoolExecutor() as pool:
         sync_ms = 1000 * np.array(list(pool.map(sync_error_p99_s, range(2, 2 + SYNC_TRIALS), [60] * SYNC_TRIALS)))
         print(f"99th percentile of the sync error: median {np.median(sync_ms):.2f} ms, worst {sync_ms.max():.2f} ms")

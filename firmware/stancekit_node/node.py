@@ -91,20 +91,23 @@ class Node:
         """Follow the sacrum node's plan or, with none, make one and lead."""
         problem, link = self._obstacle(), self._link
         if problem or not link:
-            self._refuse(plan and plan["trial"], problem or problems.NOT_PAIRED)
+            self._refuse(plan["trial"] if plan else None, problem or problems.NOT_PAIRED)
             return
         if plan and link.clock.local_us(plan["start_us"]) - self._parts.uptime.now_us() < _LEAST_COUNTDOWN_US:
             self._refuse(plan["trial"], problems.LINK_LOST)
             return
-        agreed = plan or self._make_plan()
+        agreed, is_announced = plan or self._make_plan(), bool(plan)
         try:
             trial = Trial(self._parts, self._settings, link, agreed)
-        except problems.Problem as refusal:
-            self._refuse(plan and plan["trial"], str(refusal))
+            if not plan:
+                messages.send(link, messages.START, agreed["trial"], agreed, 1000 * self._settings.countdown_s)
+                is_announced = True
+            verdict = trial.run()
+        except (problems.Problem, MemoryError) as error:
+            trial = link.exchanges = None  # type: ignore[assignment]  # frees the heap for the refusal
+            problem = problems.MEMORY if isinstance(error, MemoryError) else str(error)
+            self._refuse(agreed["trial"] if is_announced else None, problem)
             return
-        if not plan:
-            messages.send(link, messages.START, agreed["trial"], agreed, 1000 * self._settings.countdown_s)
-        verdict = trial.run()
         if not verdict["problem"]:  # an invalid condition is repeated
             self._step = (self._step + 1) % len(PROTOCOLS[self._settings.protocol])
         self._show_verdict(verdict)
@@ -133,7 +136,7 @@ class Node:
             self._imu_problem = self._parts.imu.check()
         return self._own_problem() or (None if self._link and self._link.is_up else problems.LINK_LOST)
 
-    def _refuse(self, trial: "Any", problem: str) -> None:
+    def _refuse(self, trial: "str | None", problem: str) -> None:
         verdict = {"problem": problem, "node": self._settings.role}
         if self._link:
             messages.send(self._link, messages.STOP, trial, verdict, SILENCE_MS)

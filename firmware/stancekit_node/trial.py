@@ -39,7 +39,7 @@ _COMMIT_MS = 300  # before the start: from here on the log is kept, whatever hap
 
 
 class Trial:
-    """`plan` is the sacrum node's start message. Raises Problem if this node cannot take part."""
+    """`plan` is the sacrum node's start message. Raises Problem if its log will not fit."""
 
     def __init__(self, parts: "Parts", settings: "Settings", link: "Link", plan: "dict[str, Any]") -> None:
         self._parts, self._link, self._plan = parts, link, plan
@@ -54,13 +54,10 @@ class Trial:
         self._grid = Grid(plan["start_us"], None if self._leads else link.clock)
         header = trial_header(parts, settings, link, plan)
         gc.collect()
-        try:
-            self._sway = Sway(header)
-            self._leg = zeros("i", _LIVE_RING_SAMPLES)
-            self.live = StrategyTally(self._sway.tilt, self._leg)
-            self._log = TrialLog(header, link)
-        except MemoryError:
-            raise problems.Problem(problems.MEMORY)
+        self._sway = Sway(header)
+        self._leg = zeros("i", _LIVE_RING_SAMPLES)
+        self.live = StrategyTally(self._sway.tilt, self._leg)
+        self._log = TrialLog(header, link)
 
     def run(self) -> "dict[str, Any]":
         """Returns the verdict: `problem` and `node`, or with no problem the counts and the `label`."""
@@ -75,9 +72,11 @@ class Trial:
             result = self._conclude(sampler)
             return result
         finally:
-            self._parts.imu.stop()
-            self._log.close(result, is_recorded)
-            self._parts.allow_ctrl_c(True)
+            try:
+                self._log.close(result, is_recorded)
+            finally:
+                self._parts.allow_ctrl_c(True)
+                self._parts.imu.stop()
 
     def _count_down(self) -> "Sampler | None":
         parts = self._parts
@@ -85,8 +84,8 @@ class Trial:
         sinks = self._log.file.writer, self._sway
         try:
             sampler = Sampler(parts.imu, parts.uptime, self._plan["samples"], self._grid, sinks)
-        except (OSError, MemoryError, problems.Problem) as error:
-            self._stop(problems.MEMORY if isinstance(error, MemoryError) else problems.IMU_MISSING)
+        except (OSError, problems.Problem):
+            self._stop(problems.IMU_MISSING)
             return None
         if not self._leads:
             self._send(messages.READY, {})

@@ -95,7 +95,7 @@ class PeerClock:
     """
 
     _SLOWEST_ROUND_US = 15_000
-    _ROUND_SPREAD_US = 3500  # over the quickest round seen; more means a retry, a queue or a flash stall
+    _ROUND_SPREAD_US = 4500  # over the quickest round seen; more means a retry, a queue or a flash stall
     _ROUNDING_US = 1000  # receive stamps are whole milliseconds
     _PRIOR_SPAN_US = 10_000_000  # 0.6 ms of noise against crystals that differ by 60 ppm
     _FORGETTING_US = 1  # per exchange, so that one lucky round does not set the limit for good

@@ -9,21 +9,16 @@ from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount, turn
 from stancekit_core.strategy import StrategyTally
 from tests.support import reference
-from tests.support.data import real_data
-from tests.support.node_figures import heap_for_128_kib, screen_seeded_trial
-from tests.support.nodes import node, replay, trial, worn_nodes
+from tests.support.node_figures import heap_for_128_kib, screen_real_pair, screen_seeded_trial
+from tests.support.nodes import node, replay, stance_motions, trial, worn_nodes
 
 
 @pytest.mark.parametrize(
     ("name", "index", "rms_m_s2"), [("p1", 0.04, 0.155), ("p4", 0.59, 0.089), ("p5", 0.85, 0.084), ("p8", 0.33, 0.088)]
 )
 def test_the_real_pairs(name, index, rms_m_s2):
-    pair = [stancekit.read_recording(real_data(f"standing/{name}_{site}.csv")) for site in ("trunk", "leg")]
-    forward = {"sacrum_forward": "+z", "tibia_forward": "+y"}
-    measures = screen(*pair, **forward, clock_error_pct=(4, -4), packet_loss=0.3).measures
-    assert measures["strategy_index"] == pytest.approx(
-        stancekit.analyze(*pair, **forward).measures["strategy_index"], abs=0.03
-    )
+    measures, hosts = screen_real_pair(name)
+    assert measures["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
     assert measures["strategy_index"] == pytest.approx(index, abs=0.03)
     assert measures["acc_rms_ap_m_s2"] == pytest.approx(rms_m_s2, rel=0.02)
 
@@ -68,6 +63,7 @@ def test_a_minute_fits_the_heap_and_110_kb_of_flash():
     assert max(map(len, done.files)) <= 110_000
 
 
-def test_a_trial_too_long_for_the_heap_is_refused():
-    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - 12_000)) as pair:
+@pytest.mark.parametrize("short_bytes", [0, 12_000])
+def test_a_trial_too_long_for_the_heap_is_refused(short_bytes):
+    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - short_bytes), motions=stance_motions()) as pair:
         assert trial(pair).problems == ["memory"] * 2

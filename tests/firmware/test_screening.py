@@ -7,7 +7,7 @@ import pytest
 
 from stancekit.sim.nodes.imu import at_rest
 from stancekit_core import problems
-from stancekit_node import indicator
+from stancekit_node import boards, indicator
 from tests.support.nodes import (
     during_trial,
     flashes_s,
@@ -211,3 +211,9 @@ def test_the_watchdog_restarts_a_node_that_hangs():
         pair.run_trial(25)
         assert (pair.tibia.watchdog_resets, pair.sacrum.events("verdict")[0]["problem"]) == (1, "link_lost")
         assert trial(pair).problems == [None, None]
+
+
+def test_the_board_is_known_from_its_micropython_build_unless_named():
+    builds = ("Generic ESP32S3 module with ESP32S3", "FeatherS3 with ESP32-S3")
+    assert [boards.choose(None, build).name for build in builds] == ["feather_esp32s3", "feathers3"]
+    assert boards.choose("feathers3", builds[0]).name == "feathers3"

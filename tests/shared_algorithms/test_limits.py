@@ -21,7 +21,10 @@ LIMITS = {
 }
 for site in ("sacrum", "tibia"):
     LIMITS[f"{site} jolt"] = movement.STEP_JOLT_UG[site] * GRAVITY_M_S2 / 1e6, host_movement.STEP_JOLT_M_S2[site]
-    LIMITS[f"{site} tilt"] = movement.FALL_COSINE_SQUARED_Q10[site] / 1024, math.cos(host_movement.FALL_TILT_RAD[site]) ** 2
+    LIMITS[f"{site} tilt"] = (
+        movement.FALL_COSINE_SQUARED_Q10[site] / 1024,
+        math.cos(host_movement.FALL_TILT_RAD[site]) ** 2,
+    )
 
 
 @pytest.mark.parametrize("name", LIMITS)

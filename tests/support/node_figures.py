@@ -11,10 +11,19 @@ from stancekit.sim.nodes.runtime import firmware_files
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit_node.radio import RECEIVE_BUFFER_BYTES
+from tests.support.data import real_data
 from tests.support.runtimes import run_script
 from tests.support.trials import FORWARD
 
 SWAY_SCALES = np.geomspace(0.25, 10, 100)  # of quiet stance
+
+
+def screen_real_pair(name):
+    """The nodes' measures and the host's."""
+    pair = [stancekit.read_recording(real_data(f"standing/{name}_{site}.csv")) for site in ("trunk", "leg")]
+    forward = {"sacrum_forward": "+z", "tibia_forward": "+y"}
+    ours = screen(*pair, **forward, clock_error_pct=(4, -4), packet_loss=0.3)
+    return ours.measures, stancekit.analyze(*pair, **forward).measures
 
 
 def screen_seeded_trial(seed):
