@@ -1,16 +1,20 @@
 """The nodes' numbers against the floating-point method, and what a trial needs of the board."""
 
+import h5py
 import numpy as np
 import pytest
 
 import stancekit
+from stancekit.files.node_log import parse_node_log
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount, turn
 from stancekit_core.strategy import StrategyTally
 from tests.support import reference
+from tests.support.data import real_data
 from tests.support.node_figures import heap_for_128_kib, screen_real_pair, screen_seeded_trial
 from tests.support.nodes import node, replay, stance_motions, trial, worn_nodes
+from tests.support.trials import rows
 
 
 @pytest.mark.parametrize(
@@ -28,6 +32,17 @@ def test_seeded_trials_from_tiny_sway_to_near_falls(seed):
     ours, hosts = screen_seeded_trial(seed)
     assert ours["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
     assert ours["acc_rms_ap_m_s2"] == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.02)
+
+
+def test_real_sensors_on_a_table_are_not_worn():
+    with h5py.File(real_data("formats/apdm_h5/apdm_sample.h5")) as file:
+        sensors = [
+            stancekit.Recording(each["Time"][:] / 1e6, each["Accelerometer"][:]) for each in file["Sensors"].values()
+        ]
+    resting = [rows(each, slice(80 * 128, 110 * 128)) for each in sensors]
+    for pair in zip(resting[::2], resting[1::2], strict=True):
+        logs = screen(*pair, sacrum_forward="+z", tibia_forward="+z").logs
+        assert [parse_node_log(each, "").result["own"]["problem"] for each in logs.values()] == ["not_worn"] * 2
 
 
 def test_any_mounting_gives_plain_scipys_answer():

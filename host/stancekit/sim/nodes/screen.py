@@ -80,7 +80,7 @@ def screen(
         findings.append(problem_finding(verdict, Severity.ERROR))
     measures["strategy_index_host"] = analysis.measures["strategy_index"] if analysis else None
     if measures["strategy_index_host"] is None:
-        unavailable["strategy_index_host"] = "The logs hold no trial that can be analysed."
+        unavailable["strategy_index_host"] = "The host cannot compute it from these logs."
     if analysis:  # the host can see what one node cannot, such as sensors turned against each other
         findings += [each for each in analysis.findings if each.severity is Severity.ERROR or "heading" in each.code]
     settings = {
@@ -180,4 +180,4 @@ def _runtime_findings(runtime: Runtime) -> list[Finding]:
     if runtime.name == "micropython":
         return []
     observation = "No MicroPython was found, so the same firmware ran on CPython, with a folder in place of littlefs."
-    return [Finding(Severity.INFO, "cpython_runtime", observation, "Put a `micropython` on PATH to use that.")]
+    return [Finding(Severity.INFO, "cpython_runtime", observation, "If micropython is on PATH, it is used instead.")]
