@@ -59,11 +59,18 @@ def export_files(
     paths, folder = [Path(each) for each in inputs], Path(folder)
     if to not in ("csv", "bids", "xlsx"):
         raise InputError(f"--to is {to!r}. Give csv, bids or xlsx.")
-    if results := [found for path in paths if (found := _result_file(path))]:
+    if results := [found for path in paths if (found := _result_file(path, to))]:
         if len(results) < len(paths) or to == "bids":
             raise InputError(f"{results[0]}: this is a result. Export results on their own, --to csv or --to xlsx.")
         tables = result_tables({str(path): load_result(path) for path in results}, to)
-        return Exported(_write(folder, tables, {}, results, overwrite))
+        notes = tuple(
+            Finding(
+                Severity.INFO, "logs_not_exported", f"{path} was read as a result.", "To export its logs, name them."
+            )
+            for path in paths
+            if path.is_dir() and any(path.glob("*.skr"))
+        )
+        return Exported(_write(folder, tables, {}, results, overwrite), notes)
     if to == "xlsx":
         raise InputError("--to xlsx is for results: give a result.json or its folder. Recordings go to csv or bids.")
     entities = bids.Entities(subject, task, session, run)
@@ -97,9 +104,9 @@ def export_files(
     return Exported(_write(folder, files, updates, sources, overwrite), worst_first(findings))
 
 
-def _result_file(path: Path) -> Path | None:
+def _result_file(path: Path, to: str) -> Path | None:
     """A result.json, or the one in an output folder."""
-    if read_start(path / "result.json"):
+    if read_start(path / "result.json") and to != "bids":
         return path / "result.json"
     return path if re.match(rb"(\xef\xbb\xbf)?\s*\{", read_start(path, 64)) and "_motion" not in path.name else None
 

@@ -42,10 +42,15 @@ def load_result(path: str | PathLike[str]) -> Result:
             table = read_table(path / "signals.csv", is_known=lambda name: name == "time_s", expected="time_s")
             signals = dict(zip(table.names, table.numbers(range(len(table.names))).values.T, strict=True))
         path /= "result.json"
+    text = read_text(path)
     try:
-        stored = json.loads(read_text(path))
+        stored = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{path}: this is not a stancekit result (a value is too long or too deeply nested)."
+        ) from None
     try:
         stored_format = int(stored["format"])
         if stored_format <= RESULT_FORMAT:
@@ -59,7 +64,7 @@ def load_result(path: str | PathLike[str]) -> Result:
                 version=stored["version"],
                 extras={key: value for key, value in stored.items() if key not in Result.STANDARD_KEYS},
             )
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: this is not a stancekit result (problem with {error}).") from None
     raise InputError(f"{path}: result format {stored_format} is newer than this stancekit reads. Upgrade it.")
 

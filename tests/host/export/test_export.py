@@ -140,6 +140,18 @@ def test_bad_options_write_nothing(stancekit_cli, tmp_path, flags):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("text", ["{", "{}", '{"format": Infinity}', '{"a":' * 100_000], ids=len)
+def test_json_that_is_no_result(tmp_path, text):
+    with pytest.raises(InputError, match=r"a\.json"):
+        export_files([put(tmp_path / "a.json", text)], tmp_path / "out")
+
+
+def test_a_folder_with_a_result_and_logs(tmp_path):
+    put(tmp_path / "result.json", stancekit.analyze(*node_logs(tmp_path)).to_json())
+    assert codes(export_files([tmp_path], tmp_path / "tables")) == {"logs_not_exported"}
+    assert codes(export_files([tmp_path], tmp_path / "set", to="bids")) == {"simulated"}
+
+
 def test_labels_become_harmless_distinct_names():
     labels = ["../../x", "X", "=cmd|a", "Müller L5", "", "NUL", "a_b", "ab"]
     assert safe_names(labels) == ["x", "X_2", "cmd_a", "Muller_L5", "sensor", "NUL_", "a_b", "ab_2"]
