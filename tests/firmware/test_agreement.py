@@ -1,29 +1,28 @@
 """The nodes' numbers against the floating-point method, and what a trial needs of the board."""
 
+import h5py
 import numpy as np
 import pytest
 
 import stancekit
+from stancekit.files.node_log import parse_node_log
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount, turn
 from stancekit_core.strategy import StrategyTally
 from tests.support import reference
 from tests.support.data import real_data
-from tests.support.node_figures import heap_for_128_kib, screen_seeded_trial
-from tests.support.nodes import node, replay, trial, worn_nodes
+from tests.support.node_figures import heap_for_128_kib, screen_real_pair, screen_seeded_trial
+from tests.support.nodes import node, replay, stance_motions, trial, worn_nodes
+from tests.support.trials import rows
 
 
 @pytest.mark.parametrize(
     ("name", "index", "rms_m_s2"), [("p1", 0.04, 0.155), ("p4", 0.59, 0.089), ("p5", 0.85, 0.084), ("p8", 0.33, 0.088)]
 )
 def test_the_real_pairs(name, index, rms_m_s2):
-    pair = [stancekit.read_recording(real_data(f"standing/{name}_{site}.csv")) for site in ("trunk", "leg")]
-    forward = {"sacrum_forward": "+z", "tibia_forward": "+y"}
-    measures = screen(*pair, **forward, clock_error_pct=(4, -4), packet_loss=0.3).measures
-    assert measures["strategy_index"] == pytest.approx(
-        stancekit.analyze(*pair, **forward).measures["strategy_index"], abs=0.03
-    )
+    measures, hosts = screen_real_pair(name)
+    assert measures["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
     assert measures["strategy_index"] == pytest.approx(index, abs=0.03)
     assert measures["acc_rms_ap_m_s2"] == pytest.approx(rms_m_s2, rel=0.02)
 
@@ -33,6 +32,17 @@ def test_seeded_trials_from_tiny_sway_to_near_falls(seed):
     ours, hosts = screen_seeded_trial(seed)
     assert ours["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
     assert ours["acc_rms_ap_m_s2"] == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.02)
+
+
+def test_real_sensors_on_a_table_are_not_worn():
+    with h5py.File(real_data("formats/apdm_h5/apdm_sample.h5")) as file:
+        sensors = [
+            stancekit.Recording(each["Time"][:] / 1e6, each["Accelerometer"][:]) for each in file["Sensors"].values()
+        ]
+    resting = [rows(each, slice(80 * 128, 110 * 128)) for each in sensors]
+    for pair in zip(resting[::2], resting[1::2], strict=True):
+        logs = screen(*pair, sacrum_forward="+z", tibia_forward="+z").logs
+        assert [parse_node_log(each, "").result["own"]["problem"] for each in logs.values()] == ["not_worn"] * 2
 
 
 def test_any_mounting_gives_plain_scipys_answer():
@@ -68,6 +78,7 @@ def test_a_minute_fits_the_heap_and_110_kb_of_flash():
     assert max(map(len, done.files)) <= 110_000
 
 
-def test_a_trial_too_long_for_the_heap_is_refused():
-    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - 12_000)) as pair:
+@pytest.mark.parametrize("short_bytes", [0, 12_000])
+def test_a_trial_too_long_for_the_heap_is_refused(short_bytes):
+    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - short_bytes), motions=stance_motions()) as pair:
         assert trial(pair).problems == ["memory"] * 2
