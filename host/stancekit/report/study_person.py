@@ -117,7 +117,8 @@ def person_findings(person: Person) -> list[Finding]:
             Finding(Severity.WARNING, "setup_changed", observation, "No change across them is called real.")
         )
     for code, rows in grouped([row for row in person.findings if row["severity"] == "warning"], "code").items():
-        observation = f"In {counted(len(rows), 'trial')}, such as {rows[0]['condition']}: {rows[0]['message']}"
+        which = f"{'such as' if rows[1:] else 'in'} {rows[0]['condition']}"
+        observation = f"In {counted(len(rows), 'trial')}, {which}: {rows[0]['message']}"
         findings.append(Finding(Severity.WARNING, code, observation))
     return findings
 

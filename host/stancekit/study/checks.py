@@ -125,7 +125,7 @@ def _trial_warnings(dataset: Dataset) -> list[Finding]:
         Finding(
             first.severity,
             code,
-            f"In {counted(len(found), 'trial')}, such as line {line}: {first.observation}",
+            f"In {counted(len(found), 'trial')}, {'such as' if found[1:] else 'on'} line {line}: {first.observation}",
             first.advice,
         )
         for code, found in examples.items()
