@@ -1,18 +1,26 @@
 """Key agreement, which MicroPython does not provide."""
 
 from stancekit_core.keys import KEY_BYTES
+from stancekit_core.viper import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 BASE_POINT = b"\x09" + bytes(KEY_BYTES - 1)
 
 _PRIME = (1 << 255) - 19
 
 
-def x25519(private: bytes, point: bytes) -> bytes:
-    """RFC 7748. It is not constant in time, so each private key is used for one pairing only."""
+def x25519(private: bytes, point: bytes, pause: "Callable[[], object]" = lambda: None) -> bytes:
+    """RFC 7748. It is not constant in time, so each private key is used for one pairing only.
+
+    `pause` is called at every bit, so that a slow node can feed its watchdog.
+    """
     scalar = (int.from_bytes(private, "little") & ((1 << 254) - 8)) | (1 << 254)
     base = int.from_bytes(point, "little") & ((1 << 255) - 1)
     low, high = (1, 0), (base, 1)
     for bit in range(254, -1, -1):
+        pause()
         if (scalar >> bit) & 1:
             high, low = _ladder_step(high, low, base)
         else:

@@ -62,6 +62,19 @@ def test_pairing_fails_when_a_third_node_joins_in_and_the_old_pairing_stays():
         assert pair.sacrum.events("pairing") == [{"problem": "not_paired"}]
 
 
+@pytest.mark.parametrize("rival_side", [b"\x00", b"\x01"])
+def test_a_third_node_that_joins_late_leaves_both_with_the_old_pairing(rival_side):
+    with worn_nodes() as pair:
+        before = [board.flash.fetch()["pairing.json"] for board in pair.boards]
+        offer = b"SKP1" + rival_side + x25519(bytes(range(32)), BASE_POINT)
+        for board in pair.boards:
+            board.press(pair.now_s, 3.5)
+        pair.after(5, lambda: pair.air.send(Packet(pair.now_s, b"\x02third", BROADCAST, offer)))
+        pair.run(10)
+        assert [board.events("pairing") for board in pair.boards] == [[{"problem": "not_paired"}]] * 2
+        assert [board.flash.fetch()["pairing.json"] for board in pair.boards] == before
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_nodes_agree_within_a_millisecond_on_the_worst_clocks(seed):
     assert sync_error_p99_s(seed, 20) < 0.001

@@ -70,7 +70,7 @@ def prepare_trial(recordings: Mapping[str, Recording], options: Options) -> Tria
     for index, segment in enumerate(segments):
         if segment not in unworn:
             segments[index], noticed = gyro.check(segment)
-            findings += noticed
+            findings += noticed + noise.motionless_stretch(segment, span_s[0])
     moved = movement.check(segments, span_s)
     findings += moved
     if not moved:

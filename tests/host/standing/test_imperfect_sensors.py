@@ -15,7 +15,7 @@ from stancekit.sim.sensor import SensorErrors, add_errors
 from stancekit.standing.body import Body
 from stancekit.standing.kinematics import LinkMotion, accelerometer_readings
 from tests.support.physics import engine_trial, errors_against
-from tests.support.trials import assess, codes, finding, no_gyro, worn_pair
+from tests.support.trials import assess, codes, finding, no_gyro, pulse, worn_pair
 
 SACRUM, TIBIA = worn_pair(rate_hz=100)
 CLEAN = assess(SACRUM, TIBIA)
@@ -116,6 +116,12 @@ def test_a_horizontal_glitch(size_m_s2, severity):
     knock = finding(assess(with_column(SACRUM, "acc_m_s2", 0, size_m_s2, 2500), TIBIA), "knock")
     assert "at 25.0 s" in knock.observation
     assert knock.severity == severity
+
+
+def test_a_sensor_on_the_table_that_is_nudged_once():
+    resting = add_errors(simulate_stance(sway_scale=0, rate_hz=100).tibia)
+    nudged = with_column(resting, "acc_m_s2", 0, resting.acc_m_s2[:, 0] + 0.2 * pulse(TIME_S, 20, 0.3))
+    assert "not_worn_throughout" in codes(assess(SACRUM, nudged), "error")
 
 
 def test_a_slipped_strap():

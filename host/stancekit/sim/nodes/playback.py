@@ -12,6 +12,7 @@ from stancekit.recording import Recording
 from stancekit.signals.resample import even_out, resample
 from stancekit.signals.runs import Span
 from stancekit.sim.nodes.imu import Motion
+from stancekit.standing.checks import clipping, stuck
 from stancekit.standing.timebase import Samples, choose_span, sampling_findings, usable_samples
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S
 from stancekit_core.track import TRACK_RATE_HZ
@@ -38,8 +39,12 @@ def prepare_playback(recordings: Mapping[str, Recording]) -> Playback:
             f"{' and '.join(sensor.source for sensor in sensors)} share {span_s[1] - span_s[0]:.2f} s, and a "
             f"node's trial lasts {SHORTEST_TRIAL_S} to {LONGEST_TRIAL_S} s. `stancekit analyze` takes other lengths."
         )
+    if len(sensors) == 2 and np.array_equal(sensors[0].values, sensors[1].values):
+        raise InputError(f"{sensors[0].source} and {sensors[1].source} hold the same samples. Give each sensor's file.")
     for sensor in sensors:
+        # The simulated IMU's resampling would hide these faults from the checks on the logs.
         findings += [*recordings[sensor.site].findings, *sampling_findings(sensor, span_s)]
+        findings += stuck.check(sensor.during(span_s)) + clipping.check(sensor.during(span_s))
         if sensor.values.shape[1] == 3:
             observation = f"The {sensor.site} recording has no gyroscope, so that node's reads zero."
             findings.append(Finding(Severity.INFO, "no_gyro_played", observation))

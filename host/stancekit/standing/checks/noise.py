@@ -4,16 +4,21 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.filters import lowpass
 from stancekit.signals.spectra import density, in_band
 from stancekit.standing.coherence import BANDS_HZ, Coherence
 from stancekit.standing.segment import Segment
+from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
 # Horizontal RMS per band. Below 1 Hz, sensors on a table gave at most 0.003 and people at least 0.03.
 MOTIONLESS_M_S2 = {"low": 0.005, "high": 0.01}
 NOISY_SENSOR_FACTOR = 3  # a noisier sensor may read this much more, if all of it is its own noise
+STRETCH_S = 10.0
+STILL_STRETCH_M_S2 = 0.003
 PASSBAND_HZ = (2.0, 4.0)
 FILTERED_SHARE = 0.5
 QUIETEST_SENSOR_DENSITY = (40e-6 * GRAVITY_M_S2) ** 2
@@ -45,6 +50,29 @@ def is_motionless(segment: Segment) -> bool:
         if segment.band_rms_m_s2((low_hz, high_hz)) > limit_m_s2:
             return False
     return True
+
+
+def motionless_stretch(segment: Segment, start_s: float) -> list[Finding]:
+    """A sensor that lay still for part of the trial. One nudge is enough to get it past `is_motionless`."""
+    length = round(STRETCH_S * ANALYSIS_RATE_HZ)
+    if len(segment.acc_m_s2) < length:
+        return []
+    top_hz = BANDS_HZ["high"][1]
+    sway = lowpass(segment.acc_m_s2[:, :2], top_hz, rate_hz=ANALYSIS_RATE_HZ)
+    rms_m_s2 = np.sqrt(sliding_window_view(sway, length, axis=0)[:: length // 2].var(axis=2).sum(axis=1))
+    noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * top_hz)
+    if rms_m_s2.min() > min(max(STILL_STRETCH_M_S2, 1.1 * noise_m_s2), NOISY_SENSOR_FACTOR * STILL_STRETCH_M_S2):
+        return []
+    at_s = start_s + int(rms_m_s2.argmin()) * STRETCH_S / 2
+    return [
+        Finding(
+            Severity.ERROR,
+            "not_worn_throughout",
+            f"The {segment.site} sensor shows no sway, only noise, from {at_s:.0f} to {at_s + STRETCH_S:.0f} s, so it "
+            "seems not to have been worn for the whole trial.",
+            "Choose the part in which it was worn with --start and --end, or repeat the trial.",
+        )
+    ]
 
 
 def not_worn(segment: Segment) -> Finding:
