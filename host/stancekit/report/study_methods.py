@@ -32,6 +32,11 @@ _BY_TABLE = {
     "correlations": "Associations with age and clinical scores used Spearman's rho.",
     "group_comparisons": "The groups' make-up was compared by rank tests and Pearson's chi-square.",
     "regression": "Following Whitney 2011, COP was regressed on acceleration, with age as a covariate where known.",
+    "dn_tests": (
+        "D_N curves were started on the side with the lower value at heel strike, smoothed by LOESS over 10 % of the "
+        "cycle, and compared by pointwise Welch tests, Bonferroni-adjusted for the number of comparisons."
+    ),
+    "spm_curves": "CoM curves were compared with the baseline by non-parametric, paired, two-tailed SPM (spm1d).",
     "anova": "Tests were two-sided at 0.05, without adjustment for the number of measures.",
 }
 

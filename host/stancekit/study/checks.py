@@ -52,6 +52,7 @@ def study_findings(dataset: Dataset, attempts: Sequence[Attempt], tables: Tables
         *_unlike_setups(dataset, tables),
         *_trial_warnings(dataset),
         *_missing_measures(dataset),
+        *_missing_extras(tables),
         *_groups(dataset),
     ]
 
@@ -146,6 +147,11 @@ def _missing_measures(dataset: Dataset) -> list[Finding]:
         Finding(Severity.INFO, "measures_missing", f"{some(names[why], 3)}: missing in {counted(count, 'trial')}.", why)
         for why, count in trials.most_common(5)
     ]
+
+
+def _missing_extras(tables: Tables) -> list[Finding]:
+    reasons = dict.fromkeys(row["reason"] for row in tables.rows["not_computed"] if "pip install" in row["reason"])
+    return [Finding(Severity.WARNING, "extra_missing", reason) for reason in reasons]
 
 
 def _groups(dataset: Dataset) -> list[Finding]:

@@ -32,6 +32,7 @@ _NAMES = (
     | {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 )
 _IDENTIFIERS = ("subject", "session", "trial")  # a second one of these is no clinical score
+_INJURY_LEVEL = re.compile(r"nli|(injury|lesion|sci|neurological)level|(neurological)?levelof(injury|lesion)")
 _DATE_WITH_ORDER = re.compile(r"date(?:d+m+y+|m+d+y+|y+m+d+)")
 
 
@@ -69,6 +70,11 @@ def stated_date_order(headers: Sequence[str]) -> str | None:
 def is_own_column(name: str) -> bool:
     """Whether the column describes the trial, and so is neither a measure nor a clinical score."""
     return name in _SPELLINGS or name in _KIND_COLUMNS
+
+
+def is_injury_level(header: str) -> bool:
+    """Whether the column holds spinal levels such as T4, which count as a clinical score."""
+    return bool(_INJURY_LEVEL.fullmatch(_key(header)))
 
 
 def _key(header: str) -> str:

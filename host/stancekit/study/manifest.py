@@ -13,11 +13,12 @@ from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
 from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, some, yes_or_no
 from stancekit.study.conditions import Conditions, condition_code, recognise_conditions
 from stancekit.study.dates import parse_dates, readings
-from stancekit.study.headers import column_name, name_columns, stated_date_order
+from stancekit.study.headers import column_name, is_injury_level, name_columns, stated_date_order
 from stancekit.study.kinds import KINDS
 from stancekit.study.sheet import Sheet, read_sheet
 from stancekit.study.trial import Trial
 from stancekit.study.visits import by, number_repeats, number_visits
+from stancekit.walking.injury import injury_level_number
 
 MAX_TRIALS = 20_000
 MAX_CONDITIONS = 50
@@ -175,6 +176,8 @@ def _numbers(cells: Cells, mark: str | None, place: str, *, sizes_matter: bool) 
         if (unit := re.fullmatch(r"(.*\d)\s*([a-z]+)", cell.lower())) and unit[2] in _UNITS.get(column, ()):
             text, divisor = unit[1], _UNITS[column][unit[2]]
         number = number_in(text, None if column in _RANGES else mark)
+        if is_injury_level(column):
+            number = injury_level_number(cell) or number
         needed = column in _MUST_BE_NUMBERS and (sizes_matter or column == "age_y")
         if number is None and needed:
             raise InputError(f"{place}, column {column}: {cell[:40]!r} is not a number.")

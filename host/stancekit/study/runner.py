@@ -24,6 +24,15 @@ _COLUMN_OF_OPTION = {
     "sacrum-height": "sacrum_height_m",
     "tibia-height": "tibia_height_m",
     "lowpass": "lowpass_hz",
+    "leg-length": "leg_length_m",
+    "events": "gait_events",
+    "side": "cycle_side",
+    "marker": "marker_map",
+    "subject": "marker_subject",
+    "unit": "marker_unit",
+    "up": "up_axis",
+    "target-start": "target_start_s",
+    "target-origin": "target_forward_m",
 }
 
 
@@ -64,7 +73,7 @@ def run_trials(
             f"A worker stopped near line {work[len(attempts)][0]} of the manifest, perhaps for lack of memory. "
             "Finished trials are kept: run the study again with --jobs 1."
         ) from None
-    return attempts
+    return _with_comparisons(trials, attempts)
 
 
 def kinds_of(trial: Trial) -> list[Kind]:
@@ -111,6 +120,18 @@ def _recordings(kind: Kind, inputs: Inputs, contents: dict[str, str]) -> tuple[s
         for column, digest in contents.items()
         if column not in kind.companions
     )
+
+
+def _with_comparisons(trials: Sequence[Trial], attempts: list[Attempt]) -> list[Attempt]:
+    """These depend on other rows, so they are never stored with a trial."""
+    for kind in KINDS:
+        outcomes = {each.line: each.outcome for each in attempts if each.kind == kind.name and each.outcome}
+        if kind.across_trials is not None and outcomes:
+            compared = kind.across_trials([trial for trial in trials if kind in kinds_of(trial)], outcomes)
+            attempts = [
+                replace(each, outcome=compared.get(each.line)) if each.kind == kind.name else each for each in attempts
+            ]
+    return attempts
 
 
 def _stamps(inputs: Inputs) -> list[tuple[int, int]]:

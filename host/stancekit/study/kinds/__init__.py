@@ -3,7 +3,8 @@
 from stancekit.study.kinds.imu import IMU
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 from stancekit.study.kinds.plate import PLATE
+from stancekit.study.kinds.walking import WALKING
 
-KINDS: tuple[Kind, ...] = (IMU, PLATE)
+KINDS: tuple[Kind, ...] = (IMU, PLATE, WALKING)
 
 __all__ = ["KINDS", "Inputs", "Kind", "Outcome"]

@@ -1,6 +1,6 @@
 """What a kind of trial supplies to a study."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
     from stancekit.study.tables import Tables
+    from stancekit.study.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Kind:
     `numbers` and `texts` name the other columns that `analyze` gets. `file_words` has, by file column, a pattern
     for the words and extensions that mark such a file when a manifest is drafted. The tests run on `key_measures`, and
     `headline` measures are drawn and lead the pages. `methods` describes the processing in a few sentences.
+    `across_trials` gets this kind's rows and their outcomes by line, and adds measures that compare trials.
     `add_tables` and `chapters` add statistics and report sections. They also run on a ready table that has
     this kind's measures, where there are no curves.
     """
@@ -60,5 +62,6 @@ class Kind:
     key_measures: tuple[str, ...]
     headline: tuple[str, ...]
     methods: str
+    across_trials: "Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None" = None
     add_tables: "Callable[[Dataset, Tables], None] | None" = None
     chapters: "Callable[[Study], list[Chapter]] | None" = None
