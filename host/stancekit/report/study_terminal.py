@@ -19,7 +19,7 @@ def print_study(study: Study) -> None:
         cards += person_cards(study, people_of(study)[0])
     for card in cards:
         title = card.title if card.title.endswith("?") else f"{card.title}:"
-        lines = printable(" ".join(card.lines))
+        lines = printable(" ".join(card.lines).replace("\N{NO-BREAK SPACE}", " "))
         output.print(Text.assemble(f"{printable(title)} ", (f"{printable(card.headline)}.", "bold"), f" {lines}"))
     if reused := study.measures["analyses_reused"]:
         output.print(f"Computed {study.measures['analyses_computed']} and reused {reused} from an earlier run.")

@@ -31,7 +31,7 @@ def mean_curves(figure: Figure, panels: Mapping[str, Curves], names: Sequence[st
         if toe_off:
             axes.axvline(TOE_OFF_PCT, color=GREY, linestyle=":", linewidth=0.8)
         axes.set(xlim=(0, 100), xlabel=CYCLE_LABEL, ylabel=title[0].upper() + title[1:])
-    _key(figure, names, dashed=True)
+    _key(figure, names, drawn=next(iter(panels.values())), dashed=True)
 
 
 def ln_p_curves(figure: Figure, families: Mapping[str, Mapping[str, list[Row]]]) -> None:
@@ -73,13 +73,15 @@ def mean_cyclograms(figure: Figure, hip: Curves, knee: Curves, ankle: Curves, na
                 draw_loop(axes, across[name][0], knee[name][0], colour=colour, label=None)
         axes.set_xlabel(label)
     panels[0].set_ylabel("Knee flexion (°)")
-    _key(figure, names, dashed=False)
+    _key(figure, names, drawn=knee, dashed=False)
 
 
-def _key(figure: Figure, names: Sequence[str], *, dashed: bool) -> None:
-    lines = [
-        Line2D([], [], color=colour, linestyle=dashes if dashed else "-")
-        for _, colour, dashes in zip(names, COLOURS, DASHES, strict=False)
-    ]
-    wrapped = [textwrap.fill(name, 26, max_lines=2) for name in names]
-    figure.legend(lines, wrapped, loc="outside upper left", ncols=min(4, len(names)))
+def _key(figure: Figure, names: Sequence[str], *, drawn: Curves, dashed: bool) -> None:
+    """A name keeps its colour in every figure, also where others have no curve."""
+    lines = {
+        name: Line2D([], [], color=colour, linestyle=dashes if dashed else "-")
+        for name, colour, dashes in zip(names, COLOURS, DASHES, strict=False)
+        if name in drawn
+    }
+    wrapped = [textwrap.fill(name, 26, max_lines=2) for name in lines]
+    figure.legend(list(lines.values()), wrapped, loc="outside upper left", ncols=min(4, len(lines)))

@@ -73,10 +73,11 @@ def _add_welch(curves: Mapping[Cell, GroupCurve], tables: Tables) -> None:
         # With every group in every condition, only like is compared with like.
         families["groups"] = [(a, b) for a, b in families["groups"] if a[1] == b[1]]
     for between, family in families.items():
+        testable = sum(min(len(curves[cell].people) for cell in pair) > 1 for pair in family)
         for a, b in family:
             row = {"between": between, "group_a": a[0], "condition_a": a[1], "group_b": b[0], "condition_b": b[1]}
             try:
-                test = pointwise_welch(curves[a], curves[b], comparisons=len(family))
+                test = pointwise_welch(curves[a], curves[b], comparisons=testable)
             except InputError as reason:
                 tables.skip("pointwise Welch test", "D_N", str(reason), f"{', '.join(a)} and {', '.join(b)}")
                 continue

@@ -30,7 +30,7 @@ from stancekit.walking.trajectory import com_trajectory, mean_distances, traject
 from stancekit.walking.trial import Trial, prepare_trial
 
 NO_CYCLES = "There is no usable gait cycle."
-NO_HEIGHT = "It needs the person's --height."
+NO_HEIGHT = "It needs the person's height (--height)."
 _ALIKE = {
     "surface": "their surface",
     "events": "their events",
