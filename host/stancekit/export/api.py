@@ -49,6 +49,7 @@ def export_files(
     plate_number: int | None = None,
     plate_forward: str | None = None,
     plate_left: str | None = None,
+    surface_z_m: float | None = None,
     overwrite: bool = False,
 ) -> Exported:
     """Write one trial's recordings as `"csv"` or `"bids"`, or stored results as `"csv"` or `"xlsx"`.
@@ -84,7 +85,9 @@ def export_files(
         except InputError:
             if not is_plate_file(path):
                 raise
-            plates.append(read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number))
+            plates.append(
+                read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m)
+            )
     names = plain.safe_names([*map(_label, recordings), *(Path(plate.source).stem for plate in plates)])
     named = dict(zip(names, recordings, strict=False))
 

@@ -221,6 +221,8 @@ def find_table(sheet: Sheet, is_known: Callable[[str], bool]) -> Table | None:
     names = split_header(lines[index], delimiter)
     rows = ((at, _split(text, delimiter)) for at, text in enumerate(lines[index + 1 : index + 10], index + 1))
     at, below = next((row for row in rows if any(row[1])), (index + 1, []))
+    if len(below) == len(names) + 1 and below[-1] and re.match(r'"\d+".[^"]', lines[at]):
+        names = ["", *names]  # R's write.table gives its row numbers no name
     has_units = (
         any(cell.lower() not in _MISSING for cell in below)
         and not any(re.match(r"[-+−.,]*\d", cell) for cell in below)

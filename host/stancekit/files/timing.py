@@ -22,9 +22,10 @@ MAX_TIME = 1e20
 USUAL_RATES_HZ = (15.0, 2300.0)  # under a thousandfold, so only one unit of time can fit
 MAX_WRAP_STEPS = 32  # samples that may be lost where a counter wraps
 MAX_DISORDER_SHARE = 0.01
+SPREADSHEET_1970_DAYS = 25_569
 _TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _TIME_NAME = re.compile(
-    r"(?:(?:unix|epoch|utc|abs|absolute|rel|relative|elapsed|sample|sensor|device|system|date|mocap)[\s_.\-]*)?"
+    r"(?:(?:unix|epoch|utc|abs|absolute|rel|relative|elapsed|sample|sensor|device|system|date|mocap)[\s_.\-/]*)?"
     r"(?:time[\s_]?stamp|time|t|ts|epoch|elapsed|seconds_elapsed|zeit|temps|tiempo|tempo|tijd)"
     r"(?:[\s_.\-/]+|(?=[(\[])|$|(?=[mun]s$))(?P<unit>.*)"
 )
@@ -94,17 +95,26 @@ def stated_rate_hz(table: Table) -> float | None:
 
 
 def find_timing(table: Table) -> Timing:
-    """The time column of an ordinary table, or else its counter. One with a unit goes before one without."""
+    """The time column of an ordinary table, or else its counter.
+
+    One with a unit goes before one without, and a clock in whole seconds comes last.
+    """
     rate_hz = stated_rate_hz(table)
     times = [
         Timing(column, unit or table.units[column], rate_hz=rate_hz)
         for column, name in enumerate(table.names)
         if (unit := time_unit_in(name)) is not None
     ]
+    if len(times) == 1:
+        return times[0]
     if times:
-        return max(times, key=lambda each: to_si("time", each.unit) is not None)
+        return max(times, key=lambda each: (to_si("time", each.unit) is not None, not _is_coarse(table, each)))
     counter = next((at for at, name in enumerate(table.names) if _COUNTER_NAME.fullmatch(name.lower())), None)
     return Timing(counter, is_counter=True, rate_hz=rate_hz)
+
+
+def _is_coarse(table: Table, timing: Timing) -> bool:
+    return all(each is not None and each % 1 == 0 for each in map(clock_seconds, table.sample(timing.column or 0)))
 
 
 def timed_rows(
@@ -131,6 +141,8 @@ def timed_rows(
 
     ticks, modulus = _unwrapped(rows[:, 0], is_text)
     tick_s = 1.0 if is_text else timing.tick_s or _tick_s(table, timing, ticks, rate_hz, findings)
+    if tick_s == DAY_S and ticks[0] > SPREADSHEET_1970_DAYS:
+        ticks = ticks - SPREADSHEET_1970_DAYS
     time_s, values = ticks * tick_s, rows[:, 1:]
     rises = np.diff(time_s) > 0
     if timing.forgiving and 0 < (~rises).mean() <= MAX_DISORDER_SHARE:
@@ -221,7 +233,10 @@ def _unwrapped(ticks: Array, is_text: bool) -> tuple[Array, float | None]:
     falls = steps < 0
     if not falls.any() or not (steps > 0).any() or not (is_text or (ticks == ticks.round()).all()):
         return ticks, None
-    longest = MAX_WRAP_STEPS * np.median(steps[steps > 0])
+    step = np.median(steps[steps > 0])
+    if not is_text and np.isin(step - steps[falls], 10.0 ** np.arange(2, 15)).all():
+        return ticks, None  # a restart at 1000 is not a wrap at 1024 with 24 samples lost
+    longest = MAX_WRAP_STEPS * step
     for modulus in (3600.0, DAY_S / 2, DAY_S) if is_text else 2.0 ** np.arange(7, 49):
         across = steps[falls] + modulus
         if np.ptp(ticks) < modulus and ((across > 0) & (across <= min(longest, modulus / 4))).all():
@@ -250,6 +265,12 @@ def _tick_s(table: Table, timing: Timing, ticks: Array, rate_hz: float | None, f
         return 1 / (known_hz * float(np.diff(rising).min()))
 
     rates_hz = {unit: 1 / (step * factor) for unit, factor in _TIME_UNITS.items()}
+    if USUAL_RATES_HZ[0] <= 1 / (step * DAY_S) <= USUAL_RATES_HZ[1]:  # a spreadsheet's dates, saved as numbers
+        observation = (
+            f"Column {name} of {table.path.name} states no unit. It was read as days: {1 / step / DAY_S:.4g} Hz."
+        )
+        findings.append(Finding(Severity.INFO, "time_unit_inferred", observation, "If that is wrong, give --rate."))
+        return DAY_S
     if known_hz is not None:
         fitting = [unit for unit, each in rates_hz.items() if abs(each / known_hz - 1) < 5 * RATE_TOLERANCE]
         if not fitting and step >= 1 and (rising == rising.round()).all():

@@ -17,10 +17,10 @@ _SPELLINGS = {
         1e-6: "us μs usec micros microsecond microseconds",
         1e-9: "ns nsec nanos nanosecond nanoseconds",
     },
-    "acc": {1.0: "ms2 ms-2 mss msec2 mps2", GRAVITY_M_S2: "g gs", GRAVITY_M_S2 / 1000: "mg"},
+    "acc": {1.0: "ms2 ms-2 mss msec2 mps2 mpers2", GRAVITY_M_S2: "g gs", GRAVITY_M_S2 / 1000: "mg"},
     "gyr": {
-        1.0: "rads rads-1 radsec radps radianss",
-        _DEGREE: "degs degs-1 degsec degreess degreessec degreespersecond dps °s °s-1 °sec os",
+        1.0: "rads rads-1 radsec radps radianss radpers radpersec radianspersecond",
+        _DEGREE: "degs degs-1 degsec degreess degreessec degreespersecond degps degpers degpersec dps °s °s-1 °sec os",
         _DEGREE / 1000: "mdps",
     },
     "length": {1.0: "m meter meters metre metres", 1e-2: "cm", 1e-3: "mm", 0.0254: "in inch inches"},

@@ -119,6 +119,8 @@ def _analyze_arguments(
             arguments.append(f"--{site}-forward=AXIS")
             level = [sign + axis for axis in "xyz" for sign in "+-" if not (survey and survey.up and axis in survey.up)]
             notes.append(f"--{site}-forward is the sensor's axis that points most nearly forward: {', '.join(level)}.")
+    if "SACRUM" in arguments or any(each.startswith("--tibia") for each in arguments) or len(chosen) == 2:
+        notes.append("For the COP and joint moments, add the person's --height in metres.")
     return arguments, notes
 
 

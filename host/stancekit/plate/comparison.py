@@ -72,6 +72,7 @@ def compare_with_plate(
 
     values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": lag.correlation}
     findings = [*plate.findings, *within.findings, *_findings(lag, axes, fitted, len(plate_mm), within, result)]
+    findings += _reversal_findings(values)
     # Shifted to the estimate's mean over the same rows, so that the two overlay.
     shown_mm = np.full((len(time_s), 2), np.nan)
     shown_mm[rows] = traces.plate_mm + (0 if traces.estimate_mm is None else traces.estimate_mm.mean(axis=0))
@@ -170,6 +171,20 @@ def _findings(
         advice = "Check that it is the same person, with both feet on the plate."
         findings.append(Finding(Severity.WARNING, "plate_mass_differs", observation, advice))
     return findings
+
+
+def _reversal_findings(values: Values) -> list[Finding]:
+    """One reversed axis leaves the lag right, so nothing else would show it."""
+    return [
+        Finding(
+            Severity.WARNING,
+            "plate_axis_reversed",
+            f"The plate's {axis.upper()} runs opposite to the estimate's (r = {r:.2f}), so its RMS error is too large.",
+            f"Check --plate-{direction}, and the sensors' forward axes.",
+        )
+        for axis, direction in zip(AXES, ("forward", "left"), strict=True)
+        if isinstance(r := values[f"plate_r_{axis}"], float) and r < -MIN_MATCH
+    ]
 
 
 def _extended(

@@ -24,6 +24,8 @@ HARMLESS_GAP_S = 0.05
 SETTLE_S = 1.0  # after the full weight arrives, and before it starts to leave
 MAX_ZERO_JUMP_M = 0.003
 MAX_QUIET_RANGE_M = 0.15
+MAX_STANCE_RANGE_M = 0.5  # longer than a foot, and wider than a stance
+MAX_FROZEN_S = 3.0
 MAX_COP_M = 1e3
 MAX_SAMPLES = 20_000_000
 
@@ -181,8 +183,16 @@ def _movement_findings(time_s: Array, cop_m: Array, load_share: Array | None) ->
             f"The plate's COP ranges over {1000 * range_m:.0f} mm, furthest out at {furthest_s:.1f} s, which is a lot "
             "for feet that stay still."
         )
-        return [Finding(Severity.WARNING, "plate_large_sway", observation, f"{advice} Check the COP's unit too.")]
+        severity = Severity.ERROR if range_m > MAX_STANCE_RANGE_M else Severity.WARNING
+        return [Finding(severity, "plate_large_sway", observation, f"{advice} Check the COP's unit too.")]
     if range_m < 1e-4:
         observation = f"The plate's COP moves by only {1000 * range_m:.2g} mm, less than any standing person's."
         return [Finding(Severity.ERROR, "plate_no_sway", observation, "Check the file, and the COP's unit.")]
+    for first, last in runs(np.abs(np.diff(cop_m, axis=0)).sum(axis=1) == 0):
+        if time_s[last] - time_s[first] > MAX_FROZEN_S:
+            observation = (
+                f"The plate's COP repeats one value during {time_s[first]:.1f}-{time_s[last]:.1f} s, which lowers "
+                "the speed and the path."
+            )
+            return [Finding(Severity.WARNING, "plate_frozen", observation, "Leave that out with --start and --end.")]
     return []

@@ -53,3 +53,7 @@ def test_unworn_opals_and_worn_sensors():
         assert any(start_s <= 90 and end_s >= 140 for start_s, end_s in sensor.motionless_s)
     worn = inspect_file(real_data("standing")).sensors
     assert [codes(sensor) for sensor in worn] == [set()] * 8
+
+
+def test_a_pair_is_told_what_the_cop_needs(tmp_path):
+    assert "--height" in " ".join(inspect_file(makers.apdm_h5(tmp_path, SACRUM, {"Left Shank": TIBIA})).notes)

@@ -162,3 +162,21 @@ def test_logs_of_two_trials_are_not_a_pair(tmp_path):
         stancekit.analyze(*node_logs(tmp_path, ("a1", "b2")))
     result = stancekit.analyze(*node_logs(tmp_path))
     assert (result.settings["tibia_forward"], result.settings["sync"]) == ("-y", "shared")
+
+
+def test_files_of_one_name_do_not_come_to_share_a_clock(tmp_path, monkeypatch):
+    header = "Time (s),X (m/s^2),Y (m/s^2),Z (m/s^2)\n"
+    for site, each in zip(("sacrum", "tibia"), worn_pair(duration_s=12, rate_hz=25), strict=True):
+        monkeypatch.chdir(
+            put(tmp_path / site / "Raw Data.csv", header + makers.lines(each.time_s, each.acc_m_s2)).parent
+        )
+        export_files(["Raw Data.csv"], tmp_path / "out")
+    assert "clocks_unaligned" in codes(assess(tmp_path / "out"))
+
+
+def test_a_plate_is_exported_at_its_surface(stancekit_cli, tmp_path):
+    time_s, cop_m = plates.ellipse(duration_s=2)
+    path = plates.moments(tmp_path, time_s, cop_m, surface_z_m=-0.04)
+    assert stancekit_cli("export", path, "--surface-z=-0.04", "--out", tmp_path / "out")[0] == 0
+    written = np.loadtxt(tmp_path / "out" / "plate.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(written[:, 1:3], 1000 * cop_m, atol=1e-4)

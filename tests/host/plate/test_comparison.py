@@ -108,3 +108,10 @@ def test_the_command(stancekit_cli, tmp_path, sensors):
     assert "plate_cop_ap_mm" in (tmp_path / "out" / "signals.csv").read_text()[:2000]
     assert ("RMS error" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")) == (sensors == 2)
     assert "--plate-window" in stancekit_cli(*arguments, "--plate-window", "soon")[2]
+
+
+@pytest.mark.parametrize(("left", "is_reversed"), [("-y", False), ("+y", True)])
+def test_a_reversed_axis_is_named(left, is_reversed):
+    pair, plate = trial(0)
+    result = assess(*pair, plate=plate, plate_forward="+x", plate_left=left)
+    assert ("plate_axis_reversed" in codes(result)) == is_reversed

@@ -132,3 +132,36 @@ def test_the_command(stancekit_cli, tmp_path):
     assert "Prediction ellipse" in stancekit_cli("plate", path)[1]
     assert stancekit_cli("plate", path, "--lowpass", "low")[0] == 2
     assert stancekit_cli("plate", path.rename(tmp_path / "signals.csv"), "--out", tmp_path)[0] == 2
+
+
+@pytest.mark.parametrize(("newtons", "metres", "unit"), [(1, 0.01, "cm"), (4.44822, 0.0254, "in")])
+@pytest.mark.parametrize("cop_names", ["", ",COPx,COPy"])
+def test_other_unstated_units_are_not_taken_for_millimetres(newtons, metres, unit, cop_names, tmp_path):
+    force, moment = plates.loads(COP_M * [1, -1])
+    cop = [COP_M * [1, -1] / metres] if cop_names else []
+    rows = lines(TIME_S, force / newtons, moment / newtons / metres, *cop)
+    path = put(tmp_path / "plate.csv", f"Time,Fx,Fy,Fz,Mx,My,Mz{cop_names}\n{rows}")
+    with pytest.raises(InputError, match="--cop-unit"):
+        analyze_plate(path)
+    result = analyze_plate(path, cop_unit=unit, lowpass_hz=None)
+    np.testing.assert_allclose(trace(result), CENTRED_MM, atol=1e-4)
+    assert ("plate_force_unit_doubtful" in codes(result)) == (unit == "in")
+
+
+def test_moments_need_a_unit_beside_a_force_in_pounds(tmp_path):
+    force, moment = plates.loads(COP_M)
+    rows = lines(TIME_S, force[:, 2] / 4.44822, moment[:, :2] / 4.44822 / 0.0254)
+    with pytest.raises(InputError, match="moments state no unit"):
+        analyze_plate(put(tmp_path / "plate.csv", f"Time,Fz (lbf),Mx,My\n{rows}"))
+
+
+def test_surface_z_is_not_ignored(tmp_path):
+    with pytest.raises(InputError, match="--surface-z needs"):
+        analyze_plate(plates.centimetres(tmp_path, TIME_S, COP_M), surface_z_m=-0.04)
+
+
+def test_a_cop_that_no_feet_could_make_or_that_freezes(tmp_path):
+    marked = np.where(np.abs(TIME_S[:, None] - 10) < 0.05, -9.999, COP_M)
+    assert "plate_large_sway" in codes(analyze_plate(plates.named_axes(tmp_path, TIME_S, marked)), "error")
+    frozen = np.where(TIME_S[:, None] > 15, COP_M[1500], COP_M)
+    assert codes(analyze_plate(plates.named_axes(tmp_path, TIME_S, frozen))) == {"plate_frozen"}

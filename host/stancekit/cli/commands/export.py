@@ -38,6 +38,7 @@ def export(
     plate_number: files.PlateNumberOption = None,
     plate_forward: files.PlateForwardOption = None,
     plate_left: files.PlateLeftOption = None,
+    surface_z: files.SurfaceZOption = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of an earlier export.")] = False,
 ) -> None:
     """Write recordings as plain CSV or Motion-BIDS, and results as CSV or xlsx."""
@@ -62,6 +63,7 @@ def export(
         plate_number=plate_number,
         plate_forward=plate_forward,
         plate_left=plate_left,
+        surface_z_m=surface_z,
         overwrite=overwrite,
     )
     print_findings(exported.findings)

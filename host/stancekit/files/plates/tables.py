@@ -11,14 +11,17 @@ from stancekit.errors import InputError
 from stancekit.files.plates.columns import Column, plate_columns, recognise
 from stancekit.files.table import Table, read_table
 from stancekit.files.timing import find_timing, timed_rows
-from stancekit.files.units import require_unit
+from stancekit.files.units import require_unit, to_si
 from stancekit.findings import Finding, Severity
 from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import MIN_WEIGHT_N
+from stancekit.recording import GRAVITY_M_S2
 
 EXPECTED = "COPx and COPy, or Fz, Mx and My"
 MAX_SWAY_M = 0.06  # RMS; as centimetres it would be less than anyone sways
 MAX_OFFSET_M = 5.0
+MIN_SWAY_MM = 1.0  # RMS; less may be centimetres or inches
+LIGHT_LOAD_N = 250.0  # an adult's weight in kilograms or pounds reads less
 _LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in": 0.0254}
 # A mark in the title or header, the layout's name, and its custom. These makers' z points down.
 _LAYOUTS = (
@@ -52,7 +55,12 @@ def read_plate_table(
         )
     findings = list(rows.findings)
     load_n = signals[vertical] * _factor(table, columns[vertical]) if vertical in signals else None
-    from_moments = _cop_from_moments(table, columns, signals, surface_z_m) if has_moments else None
+    if load_n is not None and not columns[vertical].unit:
+        findings += _light_load(path, load_n)
+    if surface_z_m and not has_moments:
+        raise InputError(f"{table.place}: --surface-z needs Fz, Mx and My, which the file lacks. Leave it out.")
+    moment_unit = _moment_unit(columns, signals, None if plane else cop_unit) if has_moments else None
+    from_moments = _cop_from_moments(table, columns, signals, moment_unit, surface_z_m) if moment_unit else None
 
     if plane and not (has_moments and surface_z_m is not None):
         pair = [columns[f"cop_{axis}"] for axis in plane]
@@ -65,7 +73,15 @@ def read_plate_table(
             )
         cop_m = cop * [require_unit("length", each.unit or unit, _place(table, each)) for each in pair]
     else:
-        assert from_moments is not None
+        if from_moments is None:
+            option = "" if plane or not _in_newtons(columns) else "Give its length with --cop-unit, such as in, or "
+            raise InputError(
+                f"{table.place}: the moments state no unit, and their values do not settle it. "
+                f"{option}{'put' if option else 'Put'} it in the header, as in Mx (Nm), Mx (Nmm) or Mx (lb-in)."
+            )
+        if moment_unit == "mm" and cop_unit is None:
+            observation = f"The moments in {path.name} state no unit. They are too large for N·m and were read as N·mm."
+            findings.append(Finding(Severity.INFO, "cop_unit_inferred", observation, "Confirm with --cop-unit mm."))
         cop_m, unit, plane = from_moments, "from forces and moments", ("x", "y")
         if surface_z_m is None:
             observation = "The COP was worked out from forces and moments, taking the plate's origin to lie in its top."
@@ -97,15 +113,45 @@ def _layout(table: Table, plane: tuple[str, str]) -> tuple[str, PlateAxes, str]:
     return next(found, ("force plate table", PlateAxes("+x", "-y"), "xy"))
 
 
+def _light_load(path: Path, load_n: Array) -> list[Finding]:
+    loaded_n = np.abs(load_n[np.abs(load_n) > MIN_WEIGHT_N])
+    if not len(loaded_n) or (weight_n := float(np.median(loaded_n))) >= LIGHT_LOAD_N:
+        return []
+    observation = (
+        f"The vertical force in {path.name} states no unit. Read as newtons, it gives a body mass of only "
+        f"{weight_n / GRAVITY_M_S2:.1f} kg."
+    )
+    advice = "Put its unit in the header, as in Fz (N), Fz (kg) or Fz (lbf)."
+    return [Finding(Severity.WARNING, "plate_force_unit_doubtful", observation, advice)]
+
+
+def _in_newtons(columns: Mapping[str, Column]) -> bool:
+    return to_si("force", columns["f_z"].unit or "N") == 1
+
+
+def _moment_unit(columns: Mapping[str, Column], signals: Mapping[str, Array], cop_unit: str | None) -> str | None:
+    """The unit that the file states, or else the unit of length of moment over force. None if that is open."""
+    if stated := columns["m_x"].unit or columns["m_y"].unit:
+        return stated
+    if not _in_newtons(columns):
+        return None
+    load = np.where(np.abs(signals["f_z"]) > 1.0, signals["f_z"], np.nan)
+    arms = _while_loaded(np.column_stack([signals["m_y"] / load, signals["m_x"] / load]), load)
+    if _fits_metres(arms):
+        return "m"
+    return cop_unit or ("mm" if _spread(arms) >= MIN_SWAY_MM else None)
+
+
 def _cop_from_moments(
-    table: Table, columns: Mapping[str, Column], signals: Mapping[str, Array], surface_z_m: float | None
+    table: Table, columns: Mapping[str, Column], signals: Mapping[str, Array], unit: str, surface_z_m: float | None
 ) -> Array:
     """From M = r × F for a point r = (x, y, z) on the surface."""
     si = {key: values * _factor(table, columns[key]) for key, values in signals.items() if key[0] in "fm"}
+    for key in ("m_x", "m_y"):
+        if not columns[key].unit:
+            si[key] = si[key] * (to_si("moment", unit) or require_unit("length", unit, _place(table, columns[key])))
     load_n = np.where(np.abs(si["f_z"]) > 1.0, si["f_z"], np.nan)
     cop_m = np.column_stack([-si["m_y"] / load_n, si["m_x"] / load_n])
-    if not columns["m_x"].unit and not _fits_metres(_while_loaded(cop_m, load_n)):
-        cop_m /= 1000  # the moments are in N·mm
     if surface_z_m:
         if not {"f_x", "f_y"} <= set(si):
             raise InputError(f"{table.place}: --surface-z needs the shear forces Fx and Fy, which the file lacks.")

@@ -8,7 +8,7 @@ from functools import partial
 
 from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
-from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, to_stream
+from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, to_stream
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table, find_table, parse_number
 from stancekit.files.timing import Timing, timed_rows
@@ -85,7 +85,7 @@ def _load(table: Table, triples: dict[Quantity, list[_Channel]], rate_hz: float 
         rows = timed_rows(_filled_part(table, channels[0]), channels[0].timing, triple.columns, rate_hz)
         streams[quantity] = to_stream(table, quantity, triple, rows)
         findings += rows.findings
-    return Samples(streams["acc"], streams.get("gyr"), Clock("own", str(table.path)), tuple(findings))
+    return Samples(streams["acc"], streams.get("gyr"), Clock("own", clock_name(table)), tuple(findings))
 
 
 def _filled_part(table: Table, channel: _Channel) -> Table:

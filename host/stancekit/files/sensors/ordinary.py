@@ -6,21 +6,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
+import numpy as np
+
 from stancekit.errors import InputError
 from stancekit.files.clock_text import DAY_S
-from stancekit.files.sensors import sidecar
+from stancekit.files.sensors import sidecar, stacked
 from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
-from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, column_of, table_sensor
+from stancekit.files.sensors.own_times import own_timing
+from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, table_sensor
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table, find_table
-from stancekit.files.timing import Timing, find_timing, time_unit_in
+from stancekit.files.timing import time_unit_in
 from stancekit.files.units import to_si
-from stancekit.recording import UNIX_TIME_S, Clock
+from stancekit.findings import Finding, Severity
+from stancekit.recording import GRAVITY_M_S2, UNIX_TIME_S, Clock
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 PLAIN = "plain IMU table"
 TABLE = "table"
-MAX_SENSORS = 64
 _WORDS: dict[Quantity, str] = {
     "acc": "accelerometer|acceleration|accel|accl|acc|a",
     "gyr": "gyroscope|gyro|gyr|angular (?:velocity|rate)|ang vel|rotation rate|omega|g|w",
@@ -35,7 +38,7 @@ _NAMES = [
 ]
 _BARE = re.compile(r"(?P<axis>[xyz])(?:[ _-]?axis)?\s*(?P<unit>[(\[].*)?")
 _DERIVED = re.compile(r"\b(lin|linear|free|user|gravity|angular|bias|std|filt|filtered|raw|norm)\b")
-_SENSOR_COLUMN = r"(sensor|device|imu)[ _]?(id|name|label)?|location|placement|site|segment"
+_LINEAR_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
     if table is None:
         return None
     groups = _groups(table, context)
+    if "acc_x" not in groups.get("", {}) and _has_gravity(table, groups.get("linear", {})):
+        groups[""] = groups.get("", {}) | groups.pop("linear")
     complete = {label: found for label, found in groups.items() if _is_complete(found)}
     if "" in groups and "" not in complete:
         complete = {}
@@ -58,7 +63,14 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
     usable = usable or {label: found for label, found in complete.items() if re.search("raw|filt", label)}
     if not usable:
         raise _missing(table, groups, complete)
-    return [sensor for label, found in usable.items() for sensor in _sensors(table, label, found, len(usable) == 1)]
+    first_signal = min(column for found in groups.values() for column, _ in found.values())
+    is_alone = len(usable) == 1 or sum("acc_x" in found for found in usable.values()) == 1
+    loose = [table.names[found["gyr_x"][0]] for found in complete.values() if "acc_x" not in found]
+    return [
+        sensor
+        for label, found in usable.items()
+        for sensor in _sensors(table, label, found, first_signal, is_alone=is_alone, loose_gyros=loose)
+    ]
 
 
 @lru_cache(maxsize=4096)
@@ -107,6 +119,15 @@ def _bare_quantity(table: Table, unit: str, context: Context) -> Quantity | None
     return "gyr" if "gyr" in table.path.name.lower() else context.expects
 
 
+def _has_gravity(table: Table, found: _Found) -> bool:
+    """Phones call acceleration without gravity linear. ROS calls it that with gravity, so the values decide."""
+    if not {"acc_x", "acc_y", "acc_z"} <= set(found):
+        return False
+    rows = replace(table, body=table.body[:_LINEAR_ROWS]).numbers([found[f"acc_{axis}"][0] for axis in "xyz"])
+    sizes = np.linalg.norm(rows.values.clip(-1e3, 1e3), axis=1)
+    return bool((np.abs(sizes / GRAVITY_M_S2 - 1) < 0.15).mean() > 0.5)
+
+
 def _is_complete(found: _Found) -> bool:
     return all(f"{key[:3]}_{axis}" in found for key in found for axis in "xyz")
 
@@ -123,27 +144,35 @@ def _missing(table: Table, groups: dict[str, _Found], complete: dict[str, _Found
     )
 
 
-def _sensors(table: Table, label: str, found: _Found, is_alone: bool) -> Iterator[Sensor]:
-    acc, gyr = (
-        Triple(*zip(*(found[f"{quantity}_{axis}"] for axis in "xyz"), strict=True))
-        if f"{quantity}_x" in found
-        else None
+def _sensors(
+    table: Table, label: str, found: _Found, first_signal: int, *, is_alone: bool, loose_gyros: list[str]
+) -> Iterator[Sensor]:
+    triples = {
+        quantity: Triple(*zip(*(found[f"{quantity}_{axis}"] for axis in "xyz"), strict=True))
         for quantity in _WORDS
-    )
-    timing = _own_timing(table, label) or find_timing(table)
+        if f"{quantity}_x" in found
+    }
+    timings = [own_timing(table, label, quantity, each.columns[0], first_signal) for quantity, each in triples.items()]
+    timing, acc, gyr = timings[0], triples.get("acc"), triples.get("gyr")
     is_plain = is_alone and not label and timing.column is not None and table.names[timing.column].lower() == "time_s"
-    parts = _by_sensor_column(table) if is_alone else {}
+    # Sensors with a time column each may have a clock each.
+    clock = Clock("shared" if is_plain else "unstated", f"{clock_name(table)} {timing.column}")
+
+    def adjust(samples: Samples) -> Samples:
+        if samples.gyr is None and loose_gyros:
+            observation = f"Column {loose_gyros[0]} of {table.path.name} matches no accelerometer, so it was not used."
+            advice = "If it is this sensor's gyroscope, label the two alike, with the unit in brackets."
+            unmatched = Finding(Severity.INFO, "gyro_unmatched", observation, advice)
+            samples = replace(samples, findings=(*samples.findings, unmatched))
+        return sidecar.apply(table.path, samples) if is_plain else _with_wall_clock(samples)
+
+    build = partial(table_sensor, file_format=PLAIN if is_plain else TABLE, timing=timing, clock=clock, adjust=adjust)
+    if is_alone and acc and not gyr and (kinds := stacked.by_quantity(table)):
+        yield build(kinds[0], acc=acc, gyr=Triple(acc.columns, [""] * 3), label=label, gyr_rows=(kinds[1], timing))
+        return
+    parts = stacked.by_sensor(table) if is_alone else {}
     for name, part in parts.items() if len(parts) > 1 else [(label, table)]:
-        yield table_sensor(
-            part,
-            PLAIN if is_plain else TABLE,
-            timing,
-            acc=acc,
-            gyr=gyr,
-            label=name,
-            clock=Clock("shared" if is_plain else "unstated"),
-            adjust=partial(sidecar.apply, table.path) if is_plain else _with_wall_clock,
-        )
+        yield build(part, acc=acc, gyr=gyr, label=name, gyr_rows=None if timings[-1] == timing else (part, timings[-1]))
 
 
 def _with_wall_clock(samples: Samples) -> Samples:
@@ -155,27 +184,3 @@ def _with_wall_clock(samples: Samples) -> Samples:
     ):
         return replace(samples, clock=replace(samples.clock, kind="wall"))
     return samples
-
-
-def _own_timing(table: Table, label: str) -> Timing | None:
-    """A time column that carries the sensor's label, such as sacrum_time."""
-    for column, name in enumerate(table.names if label else ()):
-        words = re.sub(r"[\s_.:/\-]+", " ", name.lower())
-        if label in words and (unit := time_unit_in(" ".join(words.replace(label, "").split()))) is not None:
-            return Timing(column, unit or table.units[column])
-    return None
-
-
-def _by_sensor_column(table: Table) -> dict[str, Table]:
-    """A table with a column that names each row's sensor, split by it. Other rows are blanked, to keep lines."""
-    if (column := column_of(table, _SENSOR_COLUMN)) is None:
-        return {}
-    labels = [row[column] if column < len(row) else "" for row in map(table.cells, table.body)]
-    names = [name for name in dict.fromkeys(labels) if name and name != table.names[column]]
-    if len(names) > MAX_SENSORS:
-        raise InputError(f"{table.place}: column {table.names[column]} names over {MAX_SENSORS} sensors.")
-    if lone := next((name for name in names if labels.count(name) == 1), None):
-        line = table.first_line + labels.index(lone)
-        raise InputError(f"{table.path}, line {line}: no other row has the {table.names[column]} {lone[:40]!r}.")
-    rows = list(zip(table.body, labels, strict=True))
-    return {name: replace(table, body=[line if label == name else "" for line, label in rows]) for name in names}

@@ -8,6 +8,7 @@ import numpy as np
 
 from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Context, Samples, Sensor, Stream
+from stancekit.files.sensors.own_times import beside
 from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
 from stancekit.files.table import find_table
@@ -35,8 +36,20 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
         acc, gyr = (bare if to_si(quantity, bare.units[0]) else None for quantity in ("acc", "gyr"))
     if not (acc or gyr) or len(list(filter(None, table.names))) > 5 * (bool(acc) + bool(gyr)):
         return None  # an ordinary table that only looks alike
-    timing, adjust = Timing(column_of(table, _TIME), "s", forgiving=True), partial(_on_system_time, context)
-    return [table_sensor(table, "phyphox CSV", timing, acc=acc, gyr=gyr, clock=Clock("own"), adjust=adjust)]
+    starts = [each.columns[0] for each in (acc, gyr) if each]
+    timings = [beside(table, Timing(column_of(table, _TIME), "s", forgiving=True), at, min(starts)) for at in starts]
+    return [
+        table_sensor(
+            table,
+            "phyphox CSV",
+            timings[0],
+            acc=acc,
+            gyr=gyr,
+            clock=Clock("own"),
+            gyr_rows=None if timings[-1] == timings[0] else (table, timings[-1]),
+            adjust=partial(_on_system_time, context),
+        )
+    ]
 
 
 def _on_system_time(context: Context, samples: Samples) -> Samples:

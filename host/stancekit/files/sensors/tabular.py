@@ -1,6 +1,7 @@
 """A sensor whose signals are columns of a table, which is all that most makers' readers have to say."""
 
 import re
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,6 @@ from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
 from stancekit.files.table import Table
 from stancekit.files.timing import TimedRows, Timing, timed_rows
 from stancekit.files.units import require_unit
-from stancekit.findings import Finding
 from stancekit.recording import UNIX_TIME_S, Clock
 
 NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
@@ -63,6 +63,12 @@ def title_value(table: Table, key: str) -> str:
     return ""
 
 
+def clock_name(table: Table) -> str:
+    """With a checksum, since apps give every recording the same file name, and an export keeps this."""
+    ends = "".join([*table.body[:20], *table.body[-20:]])
+    return f"{table.path} {zlib.crc32(ends.encode('utf-8', 'replace')):08x}"
+
+
 def table_sensor(
     table: Table,
     file_format: str,
@@ -72,38 +78,52 @@ def table_sensor(
     gyr: Triple | None,
     clock: Clock,
     label: str = "",
+    gyr_rows: tuple[Table, Timing] | None = None,
     adjust: Callable[[Samples], Samples] = lambda samples: samples,
 ) -> Sensor:
-    """`adjust` applies what a layout needs beyond its columns, once they are read."""
+    """`adjust` applies what a layout needs beyond its columns, once they are read.
+
+    `gyr_rows` are the gyroscope's rows and times, where they are not the accelerometer's.
+    """
     given: dict[Quantity, Triple | None] = {"acc": acc, "gyr": gyr}
     triples = {quantity: triple for quantity, triple in given.items() if triple}
     if not triples or (acc is None and column_of(table, ".*(free|linear|user).?acc.*") is not None):
         raise InputError(
-            f"{table.place}: this {file_format} file has no plain accelerometer columns. Found "
+            f"{table.place}: this {file_format} has no plain accelerometer columns. Found "
             f"{', '.join(filter(None, table.names))[:200]}. {NO_GRAVITY}"
         )
 
     def load(rate_hz: float | None) -> Samples:
-        return adjust(_load(table, timing, triples, replace(clock, name=str(table.path)), rate_hz))
+        named_clock = replace(clock, name=clock.name or clock_name(table))
+        return adjust(_load(table, timing, triples, gyr_rows, named_clock, rate_hz))
 
     return Sensor(table.path, file_format, label, frozenset(triples), load)
 
 
 def _load(
-    table: Table, timing: Timing, triples: Mapping[Quantity, Triple], clock: Clock, rate_hz: float | None
+    table: Table,
+    timing: Timing,
+    triples: Mapping[Quantity, Triple],
+    gyr_rows: tuple[Table, Timing] | None,
+    clock: Clock,
+    rate_hz: float | None,
 ) -> Samples:
     is_sparse = len(triples) == 2 and timing.column is not None and _is_sparse(table, list(triples.values()))
-    streams, findings = {}, list[Finding]()
-    for group in [[quantity] for quantity in triples] if is_sparse else [list(triples)]:
-        columns = [column for quantity in group for column in triples[quantity].columns]
-        rows = timed_rows(table, timing, columns, None if is_sparse and group == ["gyr"] else rate_hz, filled=is_sparse)
-        findings += rows.findings
-        for place, quantity in enumerate(group):
-            streams[quantity] = to_stream(table, quantity, triples[quantity], rows, 3 * place)
+    is_apart = len(triples) == 2 and (is_sparse or gyr_rows is not None)
+    together: list[Quantity] = ["acc"] if is_apart else list(triples)
+    columns = [column for quantity in together for column in triples[quantity].columns]
+    rows = timed_rows(table, timing, columns, rate_hz, filled=is_sparse)
+    streams = {each: to_stream(table, each, triples[each], rows, 3 * place) for place, each in enumerate(together)}
+    findings = rows.findings
+    if is_apart:
+        # `--rate` is the accelerometer's, so it times the gyroscope only where it has replaced the file's times.
+        gyro_hz = rate_hz if rows.is_counted and not is_sparse else None
+        other = timed_rows(*(gyr_rows or (table, timing)), triples["gyr"].columns, gyro_hz, filled=is_sparse)
+        streams["gyr"], findings = to_stream(table, "gyr", triples["gyr"], other), (*findings, *other.findings)
     if rows.is_counted or (clock.kind == "wall" and rows.time_s[0] < UNIX_TIME_S and not rows.wrap_s):
         clock = replace(clock, kind="own")
     clock = replace(clock, wrap_s=rows.wrap_s or clock.wrap_s)
-    return Samples(streams.get("acc"), streams.get("gyr"), clock, tuple(findings))
+    return Samples(streams.get("acc"), streams.get("gyr"), clock, findings)
 
 
 def to_stream(table: Table, quantity: Quantity, triple: Triple, rows: TimedRows, first: int = 0) -> Stream:
