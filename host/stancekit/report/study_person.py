@@ -117,7 +117,8 @@ def person_findings(person: Person) -> list[Finding]:
             Finding(Severity.WARNING, "setup_changed", observation, "No change across them is called real.")
         )
     for code, rows in grouped([row for row in person.findings if row["severity"] == "warning"], "code").items():
-        observation = f"In {counted(len(rows), 'trial')}, such as {rows[0]['condition']}: {rows[0]['message']}"
+        which = f"{'such as' if rows[1:] else 'in'} {rows[0]['condition']}"
+        observation = f"In {counted(len(rows), 'trial')}, {which}: {rows[0]['message']}"
         findings.append(Finding(Severity.WARNING, code, observation))
     return findings
 
@@ -230,8 +231,9 @@ def _change_grids(study: Study, person: Person) -> Iterator[Grid]:
 def _trend(history: dict[int, float], mdc: float, slopes: Row | None) -> Cell:
     visits, values = list(history), list(history.values())
     edges = [] if is_missing(mdc) else [values[0] - mdc, values[0] + mdc]
-    low = min(values + edges)
-    span = max(values + edges) - low or 1
+    reach = values + (edges or [0.0])  # with nothing for scale, the least change would fill the picture
+    low = min(reach)
+    span = max(reach) - low or 1
     points = [
         ((visit - visits[0]) / (visits[-1] - visits[0]), (value - low) / span) for visit, value in history.items()
     ]

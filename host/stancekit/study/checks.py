@@ -14,7 +14,11 @@ SMALL_GROUP = 5
 _LEFT_OUT = {
     "failed": (Severity.WARNING, "could not be analysed", "Mend the files and run again; the other trials are kept."),
     "missing": (Severity.WARNING, "had no recording or values", ""),
-    "unreliable": (Severity.WARNING, "failed a check and went unused", "To use them anyway, add --keep-unreliable."),
+    "unreliable": (
+        Severity.WARNING,
+        "failed a check and went unused",
+        "Mark those that were falls, so that they score 0. To use the rest anyway, add --keep-unreliable.",
+    ),
     "fall": (Severity.INFO, "ended in a fall", "A fall's equilibrium score is 0, and its other measures go unused."),
 }
 _PERSONAL_SETTINGS = ("height", "axes")
@@ -73,9 +77,10 @@ def _left_out(dataset: Dataset, tables: Tables) -> list[Finding]:
 
 def _repeated_recordings(attempts: Sequence[Attempt]) -> list[Finding]:
     lines = defaultdict(list)
-    for attempt in (attempt for attempt in attempts if attempt.key):
-        lines[attempt.key].append(attempt.line)
-    repeats = [" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1]
+    for attempt in attempts:
+        for recording in attempt.recordings:
+            lines[recording].append(attempt.line)
+    repeats = dict.fromkeys(" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1)
     observation = f"Different rows have the very same recording (line {some(repeats)})."
     advice = "Check the file names: a copy makes a measure look more reliable than it is."
     return [Finding(Severity.WARNING, "same_recording_twice", observation, advice)] * bool(repeats)
@@ -120,7 +125,7 @@ def _trial_warnings(dataset: Dataset) -> list[Finding]:
         Finding(
             first.severity,
             code,
-            f"In {counted(len(found), 'trial')}, such as line {line}: {first.observation}",
+            f"In {counted(len(found), 'trial')}, {'such as' if found[1:] else 'on'} line {line}: {first.observation}",
             first.advice,
         )
         for code, found in examples.items()

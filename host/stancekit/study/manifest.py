@@ -103,13 +103,15 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
         raise InputError(f"{where}: there is no condition column, nor surface and vision. The columns are {found}.")
     if len(sheet.rows) > MAX_TRIALS:
         raise InputError(f"{where}: there are over {MAX_TRIALS} rows, which is the limit. Split the study.")
-    rows = {}
+    rows: dict[int, Cells] = {}
     for line, row in sheet.rows.items():
         if row == sheet.headers or (row[0].startswith("#") and not any(row[1:])):
             continue
         cells = {name: _tidy(row[place], name) for name, place in places.items()}
         # A person may have the initials NA.
         cells = {name: cell for name, cell in cells.items() if cell and (name == "subject" or not is_blank(cell))}
+        if not rows and _is_units_row(cells):
+            continue
         if cells and "subject" not in cells:
             raise InputError(f"{where}, line {line}: the subject is empty. Fill it in on every row.")
         if cells:
@@ -117,6 +119,11 @@ def _rows(sheet: Sheet, places: Mapping[str, int]) -> dict[int, Cells]:
     if not rows:
         raise InputError(f"{where}: there are no trials below the header.")
     return rows
+
+
+def _is_units_row(cells: Cells) -> bool:
+    describes_trial = {"subject", "condition", *FILE_COLUMNS} & set(cells)
+    return not describes_trial and not any(re.match(r"[-+.]?\d", cell) for cell in cells.values())
 
 
 def _tidy(cell: str, column: str) -> str:
