@@ -55,7 +55,7 @@ def study(
 ) -> None:
     """Analyse many trials: protocols, change across visits, and cohort statistics.
 
-    The manifest has the columns subject, condition and the recordings (such as sacrum, tibia or plate), and
+    The manifest has the columns subject, condition and the recordings (sacrum, tibia, plate or markers), and
     optionally group, session, date, trial, fall, height_m, mass_kg, age_y and clinical scores. Finished trials
     are kept in DIR, so a second run computes only what changed.
     """

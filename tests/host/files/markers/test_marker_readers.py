@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
 
 from stancekit.errors import InputError
@@ -137,3 +138,13 @@ def test_zeros_are_missing_and_of_two_markers_with_one_label_the_better_stands(t
 def test_faults_are_named_with_their_place(tmp_path, write, change, cause):
     with pytest.raises(InputError, match=f"walk.txt.*{cause}"):
         read_markers(edited(write(tmp_path / "walk.txt", WALK), change))
+
+
+def test_an_export_saved_as_a_workbook(tmp_path):
+    text, book = write_vicon(tmp_path / "walk.csv", WALK), openpyxl.Workbook()
+    for line in text.read_text().splitlines():
+        book.active.append(
+            [float(cell) if re.fullmatch(r"[-\d.]+", cell) else cell or None for cell in line.split(",")]
+        )
+    book.save(tmp_path / "walk.xlsx")
+    assert_same_measures(gait(tmp_path / "walk.xlsx"), gait(text))
