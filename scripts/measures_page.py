@@ -1,20 +1,42 @@
-"""Rewrites docs/measures.md from the catalogue."""
+"""Rewrites the manual's lists of measures from the catalogue."""
 
 from pathlib import Path
 
-from stancekit.catalogue import standing
+from stancekit.catalogue import node, plate, standing, study, walking
 
-PAGE = Path(__file__).parents[1] / "docs" / "measures.md"
+DOCS = Path(__file__).parents[1] / "docs"
+PAGES = {
+    "measures.md": (
+        "Measures of standing",
+        "The formulas are in [Methods](methods.md), [Force plates](plate.md) and [One person](study-person.md).",
+        (
+            *standing.SECTIONS,
+            node.SCREENING,
+            plate.WHITNEY,
+            plate.LOAD,
+            *plate.COMPARISON_SECTIONS,
+            study.EQUILIBRIUM,
+            study.SACRUM_AREA,
+            *study.PROTOCOL_SECTIONS,
+        ),
+    ),
+    "gait-measures.md": (
+        "Measures of a walking trial",
+        "[Methods](gait-methods.md) has the definitions and the references.",
+        walking.SECTIONS,
+    ),
+}
 
 
-def page_text() -> str:
+def page_text(page: str) -> str:
+    title, pointer, sections = PAGES[page]
     lines = [
-        "# Measures",
+        f"# {title}",
         "",
-        "Made from the catalogue by `python -m scripts.measures_page`. AP is forward-backward and ML is sideways.",
-        "[Methods](methods.md) has the formulas and the full references.",
+        "Made from the catalogue by `python -m scripts.measures_page`. AP is forward-backward, ML sideways, V vertical.",
+        pointer,
     ]
-    for section in standing.SECTIONS:
+    for section in sections:
         lines += ["", f"## {section.title}", "", f"Source: {section.source}.", ""]
         lines += ["| Name | Measure | Unit | Meaning |", "|---|---|---|---|"]
         lines += [f"| `{each.name}` | {each.label} | {each.unit} | {each.meaning} |" for each in section.measures]
@@ -22,4 +44,5 @@ def page_text() -> str:
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page_text(), encoding="utf-8")
+    for name in PAGES:
+        (DOCS / name).write_text(page_text(name), encoding="utf-8")

@@ -5,11 +5,12 @@ import shlex
 
 import pytest
 
+import stancekit
 from scripts import measures_page
 from tests.support.data import ROOT
 from tests.support.trials import worn_pair, write_pair
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -30,8 +31,17 @@ def test_examples_run(page, stancekit_cli, tmp_path, monkeypatch, capsys):
     assert (tmp_path / "results" / "report.html").exists()
 
 
-def test_the_measures_page_is_current():
-    assert measures_page.PAGE.read_text(encoding="utf-8") == measures_page.page_text()
+@pytest.mark.parametrize("page", measures_page.PAGES)
+def test_the_lists_of_measures_are_current(page):
+    assert (measures_page.DOCS / page).read_text(encoding="utf-8") == measures_page.page_text(page)
+
+
+def test_the_public_names_are_those_in_the_manual():
+    listed = re.findall(
+        r"`(\w+)`", "".join(re.findall(r"(?m)^\| `.*?\|", (ROOT / "docs/python.md").read_text("utf-8")))
+    )
+    assert sorted(listed) == sorted(stancekit.__all__)
+    assert all(getattr(stancekit, name) for name in listed)
 
 
 def test_every_finding_of_a_standing_trial_is_listed():

@@ -12,37 +12,83 @@ from stancekit.version import __version__
 
 if TYPE_CHECKING:
     from stancekit.api import analyze, save
-    from stancekit.files.imu import read_recording
+    from stancekit.export.api import export_files
+    from stancekit.files.imu import read_recording, read_recordings
+    from stancekit.files.markers import read_markers
+    from stancekit.files.node_log import read_node_log
+    from stancekit.files.plates import read_plate
     from stancekit.files.results import load_result
+    from stancekit.inspection.api import inspect_file
+    from stancekit.plate.analysis import PlateResult
+    from stancekit.plate.api import analyze_plate
     from stancekit.recording import Recording
     from stancekit.result import Result
     from stancekit.standing.analysis import StandingResult
     from stancekit.standing.body import Proportions
+    from stancekit.study.api import Study, analyze_table, run_study, save_study
+    from stancekit.walking.analysis import GaitResult
+    from stancekit.walking.api import gait, save_gait
+    from stancekit.walking.recording import MarkerRecording
+    from stancekit.walking.targets import make_targets
 
 __all__ = [
     "Finding",
+    "GaitResult",
     "InputError",
+    "MarkerRecording",
+    "PlateResult",
     "Proportions",
     "Recording",
     "Result",
     "Severity",
     "StandingResult",
+    "Study",
     "__version__",
     "analyze",
+    "analyze_plate",
+    "analyze_table",
+    "export_files",
+    "gait",
+    "inspect_file",
     "load_result",
+    "make_targets",
+    "read_markers",
+    "read_node_log",
+    "read_plate",
     "read_recording",
+    "read_recordings",
+    "run_study",
     "save",
+    "save_gait",
+    "save_study",
 ]
 
 _HOMES = {
+    "GaitResult": "walking.analysis",
+    "MarkerRecording": "walking.recording",
+    "PlateResult": "plate.analysis",
     "Proportions": "standing.body",
     "Recording": "recording",
     "Result": "result",
     "StandingResult": "standing.analysis",
+    "Study": "study.api",
     "analyze": "api",
+    "analyze_plate": "plate.api",
+    "analyze_table": "study.api",
+    "export_files": "export.api",
+    "gait": "walking.api",
+    "inspect_file": "inspection.api",
     "load_result": "files.results",
+    "make_targets": "walking.targets",
+    "read_markers": "files.markers",
+    "read_node_log": "files.node_log",
+    "read_plate": "files.plates",
     "read_recording": "files.imu",
+    "read_recordings": "files.imu",
+    "run_study": "study.api",
     "save": "api",
+    "save_gait": "walking.api",
+    "save_study": "study.api",
 }
 
 if not TYPE_CHECKING:  # hidden from type checkers, so that they still catch a misspelt name

@@ -31,7 +31,7 @@ def cosine_frequencies_hz(count: int, rate_hz: float) -> Array:
     return np.arange(count, dtype=np.float64) * (rate_hz / count / 2)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _cosine_gain(count: int, cutoff_hz: float, rate_hz: float) -> Array:
     return lowpass_gain(cosine_frequencies_hz(count, rate_hz), cutoff_hz, rate_hz=rate_hz)
 
@@ -49,14 +49,22 @@ def highpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
 
 def derivative(values: Array, *, rate_hz: float) -> Array:
     """Rate of change by five-point differences, within 0.04 % up to a twentieth of the rate."""
-    slope: Array = np.gradient(values, axis=0)
-    slope[2:-2] = (8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])) / 12
-    return slope * rate_hz
+    if len(values) < 5:
+        return np.asarray(np.gradient(values, axis=0) * rate_hz)
+    slope = np.empty_like(values, dtype=np.float64)
+    slope[2:-2] = 8 * (values[3:-1] - values[1:-3]) - (values[4:] - values[:-4])
+    slope[[1, -2]] = 6 * (values[[2, -1]] - values[[0, -3]])
+    slope[[0, -1]] = 12 * (values[[1, -1]] - values[[0, -2]])
+    slope *= rate_hz / 12
+    return slope
 
 
 def integral(values: Array, *, rate_hz: float) -> Array:
     """Running trapezoidal integral that starts from zero."""
-    return np.asarray((np.cumsum(values, axis=0) - (values + values[0]) / 2) / rate_hz)
+    areas = np.zeros_like(values, dtype=np.float64)
+    np.cumsum(values[1:] + values[:-1], axis=0, out=areas[1:])
+    areas *= 0.5 / rate_hz
+    return areas
 
 
 def linear_trend(values: Array) -> Array:

@@ -1,7 +1,7 @@
 """The two-link body: still feet, both legs as one link, and head, arms and trunk as another."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 from stancekit.errors import InputError
 
@@ -29,7 +29,7 @@ class Proportions:
     sacrum_sensor_height: float = 0.57
 
     def __post_init__(self) -> None:
-        for name, fraction in asdict(self).items():
+        for name, fraction in vars(self).items():
             if not 0 < fraction < 1:
                 raise InputError(f"The proportion {name} is {fraction}; it must lie between 0 and 1.")
         if self.leg_mass + self.trunk_mass > 1:

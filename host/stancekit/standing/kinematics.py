@@ -60,7 +60,9 @@ class LinkMotion:
     @cached_property
     def axis(self) -> Array:
         """Unit vector along the link, from its lower joint up."""
-        return self._rotate(UP, 1)
+        first, second = (term[:, 0] for term in self._rodrigues_terms)
+        x, y, z = self.rotation_rad.T
+        return np.array([first * y + second * x * z, second * y * z - first * x, 1 - second * (x * x + y * y)]).T
 
     @cached_property
     def axis_acceleration_per_s2(self) -> Array:
@@ -70,18 +72,15 @@ class LinkMotion:
 
     def to_link_axes(self, vectors: Array) -> Array:
         """Express vectors of the room in axes that move with the link."""
-        return self._rotate(vectors, -1)
+        first, second = self._rodrigues_terms
+        turned = cross(self.rotation_rad, vectors)
+        return vectors - first * turned + second * cross(self.rotation_rad, turned)
 
     @cached_property
     def _rodrigues_terms(self) -> tuple[Array, Array]:
         half_angle = np.sqrt(dot(self.rotation_rad, self.rotation_rad)) / 2
         half_sinc = np.sinc(half_angle / np.pi)
         return half_sinc * np.cos(half_angle), half_sinc**2 / 2
-
-    def _rotate(self, vectors: Array, sense: int) -> Array:
-        first, second = self._rodrigues_terms
-        turned = cross(self.rotation_rad, vectors)
-        return sense * first * turned + second * cross(self.rotation_rad, turned) + vectors
 
 
 def accelerometer_readings(leg: LinkMotion, trunk: LinkMotion, body: Body) -> tuple[Array, Array]:

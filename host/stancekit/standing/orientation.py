@@ -8,7 +8,7 @@ For small lean angles θ1 (leg) and θ2 (trunk), in either plane, the accelerome
 with s1, s2 the sensors' heights above their joints and l1 the leg's length. The integrated gyroscopes give
 a first guess. What the accelerometers read beyond that guess is solved for a correction, frequency by
 frequency, weighting each sensor by its noise. That remainder holds only drift and noise, so the ends of
-the record put no false sway into its transform. A second pass removes the large-angle terms.
+the record put no false sway into its transform. A second pass removes the large-angle terms, if any.
 """
 
 from dataclasses import dataclass
@@ -29,6 +29,7 @@ OFFSET_UP_TO_HZ = 8.0
 OFFSET_SMOOTHING_HZ = 1.0
 OFFSET_T_SQUARED = 9.0
 MAX_OFFSET_M = 0.25
+SMALL_ANGLE_RAD = 0.025  # below this the second pass would move the COP by about 0.03 mm RMS at most
 FIT_BAND_HZ = (0.2, 2.0)
 
 
@@ -71,6 +72,10 @@ def orientation(
 
     lean = [link.lean_rad for link in links], [lean_of(link.acceleration_rad_s2) for link in links]
     bandwidth_hz = usable_bandwidth_hz(fusion, *lean)
+    largest_rad = max(float(np.abs(link.rotation_rad).max()) for link in links)
+    if largest_rad < SMALL_ANGLE_RAD and bandwidth_hz == fusion.full_bandwidth_hz:
+        return Orientation(links[0], links[1], bandwidth_hz, fit, fusion)
+
     exact, linear = accelerometer_readings(links[0], links[1], body), _small_angle_readings(*lean, body)
     acc = [read - (full[:, :2] - part) for read, full, part in zip(acc, exact, linear, strict=True)]
     gyr = [rates + cross(link.rotation_rad, rates) / 2 for rates, link in zip(gyr, links, strict=True)]

@@ -5,7 +5,6 @@ import shlex
 
 import pytest
 
-from scripts import gait_measures_page
 from stancekit.sim.walker import simulate_walk
 from stancekit.walking.targets import make_targets
 from tests.support.data import ROOT
@@ -28,10 +27,6 @@ def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
     exec(script, {})
     assert "good" in capsys.readouterr().out
     assert "Simulated, not a person" in (tmp_path / "simulated-walk" / "report.html").read_text(encoding="utf-8")
-
-
-def test_the_measures_page_is_current():
-    assert gait_measures_page.PAGE.read_text(encoding="utf-8") == gait_measures_page.page_text()
 
 
 @pytest.mark.parametrize(
