@@ -7,7 +7,7 @@ from collections.abc import Callable
 def best_seconds(
     *jobs: Callable[[], object], rounds: int = 25, clock: Callable[[], float] = time.process_time
 ) -> list[float]:
-    """Each job's least time, by default of the CPU. They take turns, so a busy spell on the machine slows them alike."""
+    """Each job's least time, by default of the CPU. They take turns, so a busy spell slows them alike."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for index, job in enumerate(jobs):

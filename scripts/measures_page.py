@@ -33,7 +33,8 @@ def page_text(page: str) -> str:
     lines = [
         f"# {title}",
         "",
-        "Made from the catalogue by `python -m scripts.measures_page`. AP is forward-backward, ML sideways, V vertical.",
+        "Made from the catalogue by `python -m scripts.measures_page`.",
+        "AP is forward-backward, ML sideways and V vertical.",
         pointer,
     ]
     for section in sections:
