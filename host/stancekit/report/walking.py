@@ -12,6 +12,7 @@ from stancekit.report.walking_summary import method_text, walking_cards
 from stancekit.walking.analysis import GaitResult
 
 WIDTH_IN = 8.4
+_EDGES = {"mt5": "the fifth metatarsal", "ankle": "the ankle", "toe": "the toe marker"}
 LIMITS = (
     "D_N compares only between trials with the same centre of mass and toe marker. Zeni's heel strikes come a little "
     "before force-plate contact, which lengthens stance and double support. No cerebral-palsy or real "
@@ -50,6 +51,8 @@ def _facts(result: GaitResult) -> list[tuple[str, str]]:
         facts.append(
             ("Person", f"{settings['height_m']:g} m" + ", from the file" * (settings["height_from"] == "file"))
         )
+    if settings["foot_edge"]:
+        facts.append(("ML margin to", _EDGES[settings["foot_edge"]]))
     return facts
 
 

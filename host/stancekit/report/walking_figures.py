@@ -50,7 +50,7 @@ def com_loops(figure: Figure, loops: Mapping[str, Array], *, unit: str, side: st
     for axes, (title, across, upward) in zip(panels, views, strict=True):
         for (name, loop), colour in zip(loops.items(), (INK, ORANGE), strict=False):
             turned = loop * [1, 1 if side == "right" else -1, 1]
-            draw_loop(axes, turned[:, across], turned[:, upward], colour=colour, label=name)
+            draw_loop(axes, turned[:, across], turned[:, upward], colour=colour, label=name, faint=colour != INK)
         axes.set(title=title, xlabel=labels[across], ylabel=labels[upward], aspect="equal")
         axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     if len(loops) > 1:
@@ -90,7 +90,7 @@ def target_scatter(figure: Figure, placement: Placement) -> None:
 
 def draw_loop(axes: Axes, x: Array, y: Array, *, colour: str, label: str | None, faint: bool = False) -> None:
     """One cycle: solid in stance, dashed in swing, with a dot at heel strike and an arrow soon after."""
-    off, (width, alpha) = int(TOE_OFF_PCT), (0.8, 0.45) if faint else (1.4, 1.0)
+    off, (width, alpha) = int(TOE_OFF_PCT), (0.9, 0.6) if faint else (1.4, 1.0)
     axes.plot(x[: off + 1], y[: off + 1], color=colour, linewidth=width, alpha=alpha, label=label)
     axes.plot(x[off:], y[off:], "--", color=colour, linewidth=width, alpha=alpha)
     if not faint:

@@ -152,13 +152,14 @@ def compare_walks(result: GaitResult, versus: GaitResult) -> GaitResult:
                 advice = "Part of the distance comes from that." + " Give --events zeni." * (key == "events")
                 findings.append(Finding(Severity.WARNING, "versus_differs", observation, advice))
     measures, unavailable = _in_catalogue_order(values, {catalogue.DISTANCES: obstacle}, (catalogue.DISTANCES,))
+    other = {"settings": dict(versus.settings), "measures": dict(versus.measures), "curves": versus.extras["curves"]}
     return replace(
         result,
         settings={**result.settings, "versus": versus.settings["markers"]},
         measures={**result.measures, **measures},
         unavailable={key: why for key, why in result.unavailable.items() if key not in measures} | unavailable,
         findings=worst_first([*result.findings, *findings]),
-        extras={**result.extras, "versus": {"measures": dict(versus.measures), "curves": versus.extras["curves"]}},
+        extras={**result.extras, "versus": other},
         versus=versus,
     )
 

@@ -22,12 +22,16 @@ MAX_SLOPE_DEG = 3.0
 MAX_SIDE_LEAN_DEG = 6.0
 PELVIS_HEIGHT_SHARES = (0.42, 0.66)  # of stature, above the heel markers
 _REASONS = {
-    "gap": (f"markers are missing for over {MAX_GAP_S:g} s", "Fill the gaps in the capture software to use them."),
+    "gap": (
+        f"markers are missing for over {MAX_GAP_S:g} s or jump",
+        "Fill the gaps in the capture software to use them.",
+    ),
     "turn": (f"the person turns by more than {MAX_TURN_DEG:g}°", "The measures are defined for straight walking."),
     "irregular": (
         "the feet do not land and lift in the order of walking",
-        "Running, walking backward, a stumble or a wrong event does that.",
+        "Running, walking backward, a stumble, or a missing or wrong event does that.",
     ),
+    "flight": ("both feet are off the ground at once", "The measures are defined for walking, not running."),
     "pause": ("the person pauses", ""),
     "not_forward": ("the person does not move forward", ""),
     "feet_swapped": ("the feet have each other's labels", "Correct the labelling to use them."),
@@ -82,6 +86,14 @@ def marker_findings(body: Body, strays: int) -> list[Finding]:
             observation = f"From {name} is {left_m:.2f} m on the left, but {right_m:.2f} m on the right."
             findings.append(Finding(Severity.WARNING, "uneven_markers", observation, advice))
     return findings
+
+
+def misplaced_findings(misplaced: Mapping[str, Mask], *, rate_hz: float) -> list[Finding]:
+    times = [f"{name} ({mask.sum() / rate_hz:.2f} s)" for name, mask in misplaced.items() if mask.any()]
+    if not times:
+        return []
+    observation = f"These markers were not in their place on the leg, and went unused there: {', '.join(times)}."
+    return [Finding(Severity.INFO, "misplaced_markers", observation, "D_N is not affected.")]
 
 
 def gap_findings(filled: Mapping[str, int], unseen: Mapping[str, Mask], *, rate_hz: float) -> list[Finding]:

@@ -50,11 +50,11 @@ def step_measures(steps: Steps, cycles: Cycles, course: Progression) -> Values:
         "cadence_steps_min": float(120 / steps.stride_s.mean()),
         "stride_time_s": _mean(steps.stride_s),
         "stride_length_m": _mean(course.speed_m_s * steps.stride_s),
-        "step_length_m": _mean(steps.length_m),
+        "step_length_m": _both_sides(steps.length_m, is_left),
         **_by_side("step_length_{}_m", steps.length_m, ~is_left),
-        "step_width_m": _mean(steps.width_m),
-        "stance_time_s": _mean(steps.stance_s),
-        "stance_pct": _mean(stance_pct),
+        "step_width_m": _both_sides(steps.width_m, is_left),
+        "stance_time_s": _both_sides(steps.stance_s, is_left),
+        "stance_pct": _both_sides(stance_pct, is_left),
         **_by_side("stance_{}_pct", stance_pct, is_left),
         "double_support_time_s": _mean(steps.double_support_s),
         "double_support_pct": _mean(100 * steps.double_support_s / steps.stride_s),
@@ -72,8 +72,8 @@ def excursion_measures(trajectory_m: Array, leg_length_m: float) -> Values:
 
 def margin_measures(margins: Margins, cycles: Cycles) -> Values:
     return {
-        "mos_ap_mm": _mean(1000 * margins.ap_m),
-        "mos_ml_mm": _mean(1000 * margins.ml_m),
+        "mos_ap_mm": _both_sides(1000 * margins.ap_m, cycles.side == LEFT),
+        "mos_ml_mm": _both_sides(1000 * margins.ml_m, cycles.side == LEFT),
         **_by_side("mos_ml_{}_mm", 1000 * margins.ml_m, cycles.side == LEFT),
     }
 
@@ -109,6 +109,12 @@ def angle_measures(angles: Angles) -> Values:
 
 def _mean(values: Array) -> float | str:
     return float(np.nanmean(values)) if np.isfinite(values).any() else NO_CYCLE_ON_SIDE
+
+
+def _both_sides(values: Array, is_left: Mask) -> float | str:
+    """Each side counts alike, or a limp would read differently as a short trial starts on one foot or the other."""
+    means = [_mean(values[chosen]) for chosen in (is_left, ~is_left)]
+    return _mean(np.array([mean for mean in means if not isinstance(mean, str)]))
 
 
 def _sd(values: Array) -> float | str:

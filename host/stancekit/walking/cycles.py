@@ -17,6 +17,8 @@ MAX_CYCLE_S = 6.0
 MAX_CYCLE_RATIO = 2.0  # of the median cycle
 MIN_STRIDE_M = 0.03
 MAX_SIDEWAYS_DEG = 45.0
+MAX_PLANTED_SHARE = 0.5  # of the walking speed or 1 m/s, for the slower foot in double support
+MIN_FLIGHT_RISE_M = 0.01
 FLAT_FOOT = (0.1, 0.6)  # of single support: the forefoot is down and the heel has not yet risen
 
 
@@ -154,6 +156,20 @@ def _not_forward(body: Body, cycles: Cycles) -> Mask:
     return np.asarray((stride_m < MIN_STRIDE_M) | (ahead < np.cos(np.radians(MAX_SIDEWAYS_DEG)) * length(travel)))
 
 
+def _flies(body: Body, cycles: Cycles) -> Mask:
+    """Zeni's strikes come early and toe-offs late, so they can show double support in a run.
+
+    No foot is still then, and the pelvis is higher than at mid-stance, where a walker's is lower.
+    """
+    frames = ((cycles.other_strike + cycles.off) / 2)[:, None] + [-0.5, 0.5]
+    ground = ground_velocity(body, cycles)
+    feet = (cycles.own(body.pairs["toe"], frames), cycles.other(body.pairs["heel"], frames))
+    slower_m_s = np.minimum(*(length((foot[:, 1] - foot[:, 0]) * body.rate_hz - ground) for foot in feet))
+    limit_m_s = MAX_PLANTED_SHARE * np.maximum(length(pelvis_velocity(body, cycles) - ground), 1)
+    rise_m = at(body.pelvis[:, 2], frames[:, 0]) - at(body.pelvis[:, 2], cycles.mid_stance)
+    return np.asarray((slower_m_s > limit_m_s) & (rise_m > MIN_FLIGHT_RISE_M))
+
+
 def _feet_swapped(body: Body, cycles: Cycles) -> Mask:
     """One foot cannot swing past the other on the wrong side of it."""
     frames = between(cycles.other_off, cycles.other_strike, np.linspace(0, 1, 15))
@@ -168,5 +184,6 @@ _TESTS = {
     "irregular": _out_of_order,
     "pause": _pauses,
     "not_forward": _not_forward,
+    "flight": _flies,
     "feet_swapped": _feet_swapped,
 }

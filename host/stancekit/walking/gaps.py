@@ -19,7 +19,7 @@ MAX_SPEED_M_S = 12.0  # a swinging foot reaches about 5
 def strays(first: Array, second: Array) -> Mask:
     """Frames in which two markers on one segment are far from their usual distance, so one is mislabelled."""
     distance = length(first - second)
-    usual = np.nanmedian(distance)
+    usual = np.nanmedian(distance) if np.isfinite(distance).any() else np.nan
     return np.asarray(np.abs(distance - usual) > MAX_STRETCH_SHARE * usual)
 
 

@@ -14,6 +14,7 @@ from stancekit.walking.recording import METRES_PER_UNIT
 from stancekit.walking.roles import SIDES
 
 PELVIS_HEIGHT_RANGE_M = (0.25, 1.45)  # above the heels: from a toddler to the tallest adult
+MIN_SURE_HEIGHT_M = 0.45  # below it, a toddler in centimetres could be an adult in inches
 FOOT_LENGTH_RANGE_M = (0.05, 0.42)
 MAX_LEAN_DEG = 20.0
 MAX_SURVEY_FRAMES = 2000
@@ -97,7 +98,7 @@ def _scale(height: float, source: str, stated: str | None, given: str | None) ->
                 return scale, name, []
             claim = f"says that its unit is {stated}" if stated else "states no unit"
             observation = f"The file {claim}. It was read in {name}, which puts the pelvis {height * scale:.2f} m high."
-            severity = Severity.WARNING if stated else Severity.INFO
+            severity = Severity.WARNING if stated or height * scale < MIN_SURE_HEIGHT_M else Severity.INFO
             return scale, name, [Finding(severity, "unit_inferred", observation, "If that is wrong, give --unit.")]
     name = given or stated or "m"
     raise InputError(

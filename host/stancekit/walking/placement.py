@@ -18,6 +18,10 @@ MAX_AP_SD_M = 0.12  # steps that ignore the targets give 0.17
 MAX_AXIS_OFFSET_DEG = 3.0
 MAX_SPEED_MISMATCH = 0.05
 STEADY_BELT_M_S = 0.03
+NEIGHBOURS = 9  # of a foot's targets, to try as the ones that it really aimed at
+MIN_STEPS_TO_SHIFT = 8
+MIN_SCATTER_TO_SHIFT_M = 0.02
+BETTER_FIT = 0.6  # of the scatter
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,25 +59,52 @@ def placement(
     is_left = cycles.side == LEFT
 
     nearest, ap_m = np.zeros(len(cycles), np.intp), np.full(len(cycles), np.nan)
+    around_m = np.full((len(cycles), min(NEIGHBOURS, len(targets.is_left))), np.inf)
     for step in np.flatnonzero(np.isfinite(foot_forward_m)):
         errors_m = foot_forward_m[step] - targets.forward_at(time_s[step] - start_s)
         if errors_m.min() < MAX_AP_ERROR_M and errors_m.max() > -MAX_AP_ERROR_M:  # else before or after them all
             errors_m[targets.is_left != is_left[step]] = np.inf
-            nearest[step] = np.abs(errors_m).argmin()
-            ap_m[step] = errors_m[nearest[step]]
+            closest = np.argpartition(np.abs(errors_m), range(around_m.shape[1]))[: around_m.shape[1]]
+            nearest[step], ap_m[step], around_m[step] = closest[0], errors_m[closest[0]], errors_m[closest]
     ml_m = (foot_left_m - targets.left_m[nearest]) * cycles.outward
     among = int((~np.isnan(ap_m)).sum())
     met = (np.abs(ap_m) <= MAX_AP_ERROR_M) & (np.abs(ml_m) <= MAX_ML_ERROR_M)
     findings += _speed_mismatch(targets, trial.course.belt_m_s)
+    advice = "Check that the file belongs to this trial, and give --target-start and --target-origin."
+    if shift_m := _better_shift(around_m[np.isfinite(ap_m)]):
+        observation = (
+            f"The steps do not follow {targets.source} where it puts the targets, but fit them about "
+            f"{abs(shift_m):.1f} m further {'ahead' if shift_m > 0 else 'back'}."
+        )
+        return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", observation, advice)]
     if not met.any() or met.sum() < MIN_MATCHED_SHARE * among or ap_m[met].std() > MAX_AP_SD_M:
         observation = (
             f"The steps do not follow {targets.source}: {met.sum()} of the {among} steps taken among the targets "
             "land near one" + (f", scattered by {100 * ap_m[met].std():.0f} cm." if met.sum() > 1 else ".")
         )
-        advice = "Check that the file belongs to this trial, and give --target-start and --target-origin."
         return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", observation, advice)]
     radius_m = targets.diameter_m[nearest] / 2
     return Placement(is_left[met], time_s[met], ap_m[met], ml_m[met], radius_m[met], among - int(met.sum())), findings
+
+
+def _better_shift(around_m: Array) -> float | None:
+    """With the clock a stride out, each foot still lands near a target, but fits that target's neighbour better.
+
+    `around_m` holds each step's AP errors from its nearest targets, the nearest first.
+    """
+    if len(around_m) < MIN_STEPS_TO_SHIFT:
+        return None
+
+    def fit(shift_m: float) -> tuple[float, float]:
+        errors_m = around_m[np.arange(len(around_m)), np.abs(around_m - shift_m).argmin(axis=1)]
+        centre_m = float(np.median(errors_m))
+        return float(np.quantile(np.abs(errors_m - centre_m), 0.68)), centre_m
+
+    own_m = fit(0)[0]
+    if own_m < MIN_SCATTER_TO_SHIFT_M:
+        return None
+    scatter_m, centre_m = min(map(fit, np.arange(-4, 4.1, 0.2)))
+    return centre_m if scatter_m < BETTER_FIT * own_m and abs(centre_m) > MAX_AP_ERROR_M else None
 
 
 def _forward_axis(walked: Array) -> tuple[Array, list[Finding]]:

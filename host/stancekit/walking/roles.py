@@ -106,7 +106,9 @@ def _choose_person(recording: MarkerRecording, subject: str | None) -> tuple[str
     """The prefix of the person to analyse, such as `Anna:` or `Skeleton_1_`, and their labels by plain name."""
     people: dict[str, dict[str, list[str]]] = {"": {}}
     for label in recording.points:
-        cuts = [label.rindex(":") + 1] if ":" in label else [0, *(match.end() for match in re.finditer("_", label))]
+        cuts = (
+            [label.rindex(":") + 1] if ":" in label else [0, *(match.end() for match in re.finditer("[_. -]", label))]
+        )
         for cut in cuts:
             if (name := _plain(label[cut:])) in _KNOWN:
                 people.setdefault(label[:cut], {}).setdefault(name, []).append(label)
@@ -116,6 +118,8 @@ def _choose_person(recording: MarkerRecording, subject: str | None) -> tuple[str
         for prefix, names in people.items()
         if all(names.keys() & _SPELLINGS[role] for role in ("left_heel", "right_heel"))
     ]
+    # Inner_Heel_L and Inner_Heel_R are no second person.
+    whole = [prefix for prefix in whole if people[prefix].keys() & _SPELLINGS["left_asis"]] or whole
     listed = ", ".join(prefix[:-1] or "(no prefix)" for prefix in whole) or "none"
     if subject is not None:
         prefixes = sorted({*people, *(label[: label.rindex(":") + 1] for label in recording.points if ":" in label)})

@@ -42,7 +42,7 @@ def margins(body: Body, cycles: Cycles, course: Progression) -> Margins:
     outward = (course.left * cycles.outward[:, None])[:, None]
     for edge in (part for part in EDGE_MARKERS if part in body.pairs):
         ml_m = dot(cycles.own(body.pairs[edge][..., :2], frames) - reach, outward).min(axis=1)
-        if np.isfinite(ml_m).mean() > 0.5:
+        if all(np.isfinite(ml_m[cycles.side == side]).mean() >= 0.5 for side in np.unique(cycles.side)):
             break
     ap_m = dot(cycles.own(body.pairs["toe"][..., :2], cycles.strike) - reach[:, 0], course.forward)
     return Margins(ap_m, ml_m, pendulum_m, edge)

@@ -7,8 +7,8 @@ import numpy as np
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
 from stancekit.findings import Finding
-from stancekit.walking.body import Body
-from stancekit.walking.checks import gap_findings, marker_findings
+from stancekit.walking.body import Body, dot, length, unit
+from stancekit.walking.checks import gap_findings, marker_findings, misplaced_findings
 from stancekit.walking.gaps import MIN_STRETCH_S, fill_gaps, smoothed, strays, without_jumps
 from stancekit.walking.laboratory import Laboratory, survey
 from stancekit.walking.options import GaitOptions
@@ -17,6 +17,8 @@ from stancekit.walking.roles import SIDES, Roles
 
 _PARTS = ("asis", "psis", "heel", "toe", "mt2", "mt5", "knee", "ankle")
 _OPTIONAL = ("mt2", "mt5", "knee", "ankle")
+MAX_COM_OFFSET = 0.3  # from the pelvis, as a share of its height above the heels; about 0.1 is usual
+MAX_MT5_MEDIAL_M = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,9 @@ def clean_tracks(recording: MarkerRecording, roles: Roles, options: GaitOptions,
         origin |= {f"left_{part}": f"right_{part}", f"right_{part}": f"left_{part}"}
     tracks = {name: tracks[origin[name]] @ laboratory.transform for name in names}
     stray = _drop_strays(tracks)
+    if "com" in tracks:
+        stray |= _drop_stray_com(tracks, recording.source, roles.name("com"))
+    misplaced = {roles.name(origin[name]): frames for name, frames in _drop_misplaced(tracks).items()}
 
     filled, rate_hz = {}, recording.rate_hz
     for name in names:
@@ -60,6 +65,7 @@ def clean_tracks(recording: MarkerRecording, roles: Roles, options: GaitOptions,
         {roles.name(origin[name]): np.isnan(tracks[name][:, 0]) for name in needed},
         rate_hz=rate_hz,
     )
+    findings += misplaced_findings(misplaced, rate_hz=rate_hz)
     body = Body(rate_hz, pairs(), back(), tracks.get("com"))
     return Tracks(body, laboratory, (*laboratory.findings, *marker_findings(body, int(stray.sum())), *findings))
 
@@ -78,6 +84,37 @@ def _drop_strays(tracks: dict[str, Array]) -> Mask:
         for name in link:
             tracks[name][frames] = np.nan
     return np.asarray(np.any(stretched, axis=0))
+
+
+def _drop_stray_com(tracks: dict[str, Array], source: str, label: str) -> Mask:
+    """A model's CoM may be in another unit, projected on the floor, or that of one segment."""
+    front = (tracks["left_asis"] + tracks["right_asis"]) / 2
+    offset_m = length(tracks["com"] - front)
+    far = offset_m > MAX_COM_OFFSET * np.nanmedian(length(front - tracks["left_heel"]))
+    if 2 * far.sum() > np.isfinite(offset_m).sum():
+        raise InputError(
+            f"{source}: {label} lies {np.nanmedian(offset_m):.2f} m from the pelvis, so it is not the body's centre "
+            "of mass in the markers' unit. Name another with --marker com=LABEL, or use --com pelvis."
+        )
+    tracks["com"][far] = np.nan
+    return np.asarray(far)
+
+
+def _drop_misplaced(tracks: dict[str, Array]) -> dict[str, Mask]:
+    """Blank the optional markers where they leave their place, which costs no cycle, and return those frames."""
+    misplaced = {}
+    for name in (name for name in tracks if name.endswith(_OPTIONAL)):
+        side, part = name.split("_")
+        heel, toe = tracks[f"{side}_heel"], tracks[f"{side}_toe"]
+        wrong = strays(tracks[name], toe if part == "ankle" else heel)
+        if part == "mt5":  # labelled on the first metatarsal, it is as far from the heel as ever
+            along = unit(toe - heel)
+            outward = (tracks["left_asis"] - tracks["right_asis"]) * (1 if side == "left" else -1)
+            outward = unit(outward - dot(outward, along)[:, None] * along)
+            wrong |= dot(tracks[name] - heel, outward) < -MAX_MT5_MEDIAL_M
+        tracks[name][wrong] = np.nan
+        misplaced[name] = wrong
+    return misplaced
 
 
 def _require_together(recording: MarkerRecording, roles: Roles, tracks: dict[str, Array]) -> None:

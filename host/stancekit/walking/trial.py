@@ -96,10 +96,13 @@ def _choose_events(body: Body, labelled: Events, wanted: str, source: str) -> tu
     has_labels = any(len(each) for each in (*labelled.strikes, *labelled.offs))
     if wanted == "file" and not has_labels:
         raise InputError(f"{source}: it labels no heel strike or toe-off. Leave out --events file.")
+    if wanted == "file" and not any(map(len, labelled.offs)):
+        raise InputError(f"{source}: it labels heel strikes but no toe-off. Leave out --events file.")
     if wanted == "zeni" or not has_labels:
         return "zeni", detected, []
-    if not _agree(body, labelled, detected):
-        observation = "The file's heel strikes do not fit its markers: their times or their sides are wrong."
+    kinds = {"heel strikes": (labelled.strikes, detected.strikes), "toe-offs": (labelled.offs, detected.offs)}
+    if wrong := " and ".join(kind for kind, both in kinds.items() if not _agree(body, *both)):
+        observation = f"The file's {wrong} do not fit its markers: their times or their sides are wrong."
         if wanted == "file":
             return "file", labelled, [Finding(Severity.ERROR, "events_mismatch", observation, "Try --events zeni.")]
         advice = "Events were found from the markers instead."
@@ -114,15 +117,15 @@ def _choose_events(body: Body, labelled: Events, wanted: str, source: str) -> tu
     return "file", labelled, []
 
 
-def _agree(body: Body, labelled: Events, detected: Events) -> bool:
-    """Judged only where strikes were detected, since the markers say nothing elsewhere."""
-    found, reach = np.concatenate(detected.strikes), MAX_EVENT_OFFSET_S * body.rate_hz
+def _agree(body: Body, labelled: tuple[Array, Array], detected: tuple[Array, Array]) -> bool:
+    """Judged only where events were detected, since the markers say nothing elsewhere."""
+    found, reach = np.concatenate(detected), MAX_EVENT_OFFSET_S * body.rate_hz
     offsets = []
     for side in (LEFT, RIGHT):
-        strikes = labelled.strikes[side]
-        strikes = strikes[(strikes > found.min(initial=np.inf) - reach) & (strikes < found.max(initial=0) + reach)]
-        strikes = strikes[body.seen[np.clip(strikes.astype(np.intp), 0, len(body.seen) - 1)]]
-        offsets += nearest_offsets(strikes, detected.strikes[side]).tolist()
+        frames = labelled[side]
+        frames = frames[(frames > found.min(initial=np.inf) - reach) & (frames < found.max(initial=0) + reach)]
+        frames = frames[body.seen[np.clip(frames.astype(np.intp), 0, len(body.seen) - 1)]]
+        offsets += nearest_offsets(frames, detected[side]).tolist()
     return not offsets or bool(np.mean(np.abs(offsets) <= reach) >= MIN_AGREEING_SHARE)
 
 

@@ -9,7 +9,7 @@ from stancekit.files.markers.targets import read_targets, targets_csv
 from stancekit.sim.walker import simulate_walk
 from stancekit.walking.api import gait
 from stancekit.walking.targets import make_targets
-from tests.support.markers import codes, moved, relabelled
+from tests.support.markers import codes, message, moved, relabelled
 
 TARGETS = make_targets(speed_m_s=0.9, duration_s=30, seed=3)
 WALK = simulate_walk(duration_s=30, speed_m_s=0.9, treadmill=True, targets=TARGETS, error_m=(0.06, -0.012))
@@ -76,6 +76,21 @@ def test_a_projectors_log_and_targets_on_a_floor():
 def test_other_targets_give_no_errors_at_all(targets, options, expected):
     result = gait(WALK, targets=targets, **options)
     assert (codes(result), errors_mm(result)) == (expected, [None] * 4)
+
+
+@pytest.mark.parametrize(("start_s", "words"), [(1, "m further back"), (-1, "m further ahead")])
+def test_a_clock_that_is_a_stride_out_gives_no_errors(start_s, words):
+    targets = make_targets(speed_m_s=1, duration_s=60, seed=1)
+    walk = simulate_walk(duration_s=60, speed_m_s=1, treadmill=True, targets=targets, scatter_m=0.015)
+    result = gait(walk, targets=targets, target_start_s=start_s)
+    assert errors_mm(result) == [None] * 4
+    assert words in message(result, "targets_mismatch")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_poor_aim_is_still_measured(seed):
+    walk = simulate_walk(speed_m_s=0.9, treadmill=True, targets=TARGETS, error_m=(0.1, 0), scatter_m=0.04, seed=seed)
+    assert gait(walk, targets=TARGETS).measures["target_error_ap_mm"] == pytest.approx(100, abs=25)
 
 
 def test_a_table_from_a_spreadsheet(tmp_path):

@@ -9,9 +9,12 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.markers.labels import angle_key, positions
 from stancekit.files.markers.rows import cells, delimiter_of, read_frames
+from stancekit.signals.runs import runs
 from stancekit.walking.recording import MarkerRecording
 
 WHOLE_RATE_TOLERANCE = 0.002
+MAX_STEP_RATIO = 1.5
+ROUNDING_M = 0.002
 _POSITION = re.compile(r"(.+)\.posx|(hbm\.com)\.x")
 _ANGLE = re.compile(r"([lr])(hip|knee|ankle)(plantar|dorsi)?flexion\.ang")
 
@@ -68,6 +71,12 @@ def _clock(path: Path, stamps_s: Array) -> tuple[float, float]:
 
 
 def _unheld(values: Array) -> Array:
-    """D-Flow repeats a marker's last position for as long as it is out of sight."""
-    held = (np.diff(values, axis=0, prepend=np.nan) == 0).all(axis=1)
+    """D-Flow repeats a marker's last position for as long as it is out of sight.
+
+    It then comes back with a jump, unlike a standing foot in a file that was rounded to millimetres.
+    """
+    steps_m = np.r_[np.linalg.norm(np.diff(values, axis=0, prepend=np.nan), axis=1), np.nan, np.nan]
+    held = steps_m[:-2] == 0
+    for first, last in runs(held):
+        held[first:last] = not steps_m[last] <= MAX_STEP_RATIO * steps_m[last + 1] + ROUNDING_M
     return np.where(held[:, None], np.nan, values)

@@ -22,9 +22,11 @@ def read_trc(path: Path, lines: list[str], start: int) -> MarkerRecording:
     keys, values, labels, below = ([cell for cell in cells(lines[index], delimiter) if cell] for index in head)
     stated = dict(zip((key.lower() for key in keys), values, strict=False))
     rate_hz = positive_number(path, head[1], stated.get("datarate", ""), "DataRate")
-    labels = labels[2:]
+    labels = _with_unnamed(cells(lines[head[2]], delimiter)[2:], len(below) // 3) or labels[2:]
     names = ["Frame#", "Time", *(f"{label} {axis}" for label in labels for axis in "XYZ")]
     rows = range(head[3] + below[0].upper().startswith("X"), len(lines))
+    if not any(delimiter in lines[index] for index in filled(lines, rows.start, 1)):
+        delimiter = " "  # scripts often keep the tabs only in the header
     frames = read_frames(
         path, lines, rows, names=names, header=head[2], delimiter=delimiter, columns=list(range(len(names)))
     )
@@ -47,3 +49,10 @@ def read_trc(path: Path, lines: list[str], start: int) -> MarkerRecording:
         start_s=float(frames.values[timed[0], 0] - timed[0] / rate_hz) if len(timed) else 0.0,
         findings=frames.findings,
     )
+
+
+def _with_unnamed(row: list[str], count: int) -> list[str]:
+    """Every third cell, blank or not, if that is where the labels stand and some of the `count` markers lack one."""
+    if any(row[1::3]) or any(row[2::3]) or sum(map(bool, row)) >= count or any(row[3 * count :]):
+        return []
+    return [*row[::3], *[""] * count][:count]
