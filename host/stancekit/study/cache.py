@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
-from itertools import islice
+from importlib.metadata import version
 from pathlib import Path
 
-from stancekit.files.sheets import MAX_MEMBERS
+import stancekit_core
+from stancekit.files.sheets import open_folder
 from stancekit.files.text import MAX_FILE_BYTES
 from stancekit.findings import Finding, Severity
 from stancekit.study.kinds import Inputs, Outcome
@@ -19,52 +20,68 @@ from stancekit.version import __version__
 
 CACHE_FOLDER = ".stancekit-cache"
 CACHE_FORMAT = 1
+_FOLDER_PATTERNS = ("*.skr", "*.h5", "motion/*_motion.tsv", "sub-*/**/*_motion.tsv")
+_QUANTITY_WORDS = re.compile(r"[\d.]+ ?hz|uncalibrated|(?:total ?)?acc(?:el(?:eration|erometer)?)?|gyr(?:o(?:scope)?)?")
 
 
 def content_digest(path: Path) -> str:
-    """Of a file and of those beside it that a reader may open too, or of a folder's listing. Raises `OSError`."""
-    status = path.stat()
+    """Of a file or a folder's recordings, and of the files that a reader may open with them. Raises `OSError`."""
+    path.stat()
     if path.is_dir():
-        members = sorted((each, each.stat()) for each in islice(path.rglob("*"), MAX_MEMBERS) if each.is_file())
-        return repr([(str(each.relative_to(path)), facts.st_size, facts.st_mtime_ns) for each, facts in members])
-    if not path.is_file() or status.st_size > MAX_FILE_BYTES:
-        return ""  # the reader refuses it, and faster
+        own = {path / name for name in open_folder(path)} | {each for at in _FOLDER_PATTERNS for each in path.glob(at)}
+        names = sorted(each.relative_to(path).as_posix() for each in own)  # they say which sensor is which
+        others = {each for member in own for each in _descriptions(member)}
+    else:
+        own, names, others = {path}, [], _descriptions(path) | _rest_of_export(path)
+    files = [each for each in (*sorted(own), *sorted(others - own)) if each.is_file()]
+    if sum(each.stat().st_size for each in files) > MAX_FILE_BYTES:  # most readers refuse these, and quickly
+        return repr([(each.resolve(), each.stat().st_size, each.stat().st_mtime_ns) for each in files])
     digests = []
-    for each in (path, *sorted(each for each in _companions(path) if each.is_file() and each != path)):
+    for each in files:
         with each.open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())
-    return " ".join(digests)
+    return repr([*names, *digests])
 
 
-def _companions(path: Path) -> set[Path]:
-    """A JSON sidecar, Motion-BIDS descriptions, and the other files of a phone's or a logger's export."""
+def _descriptions(path: Path) -> set[Path]:
+    """A JSON sidecar, and the files of a Motion-BIDS recording, for which any of its three may stand."""
     found = {path.with_suffix(".json")}
-    if path.name.endswith("_motion.tsv"):
+    if path.name.endswith(("_motion.tsv", "_motion.json", "_channels.tsv")):
         own = set(path.name.split("_"))
+        found.add(path.with_name(f"{path.name.rpartition('_')[0]}_motion.tsv"))
         for folder in path.absolute().parents[:4]:  # BIDS lets a description stand further up
-            described = (
-                each for kind in ("motion.json", "channels.*", "scans.tsv") for each in folder.glob(f"*_{kind}")
-            )
+            described = (each for kind in ("motion.json", "channels.*") for each in folder.glob(f"*_{kind}"))
             found |= {each for each in described if set(each.name.split("_")[:-1]) <= own}
-    if before := [path.name.lower()[: word.start()] for word in re.finditer("(?:total ?)?acc", path.name.lower())]:
-        starts = (*(f"{start}gyr" for start in before), "gravity", "metadata", "totalacceleration")
-        found |= {each for each in path.parent.iterdir() if each.name.lower().startswith(starts)}
-        found |= set(path.parent.glob("meta/*"))
+            found |= set(folder.glob("sub-*_scans.tsv"))
+    return found
+
+
+def _rest_of_export(path: Path) -> set[Path]:
+    """A phone's metadata and, for a lone accelerometer, its gravity and the gyroscope that is named like it."""
+    found = {path.with_name("Metadata.csv"), path.with_name("metadata.csv"), *path.parent.glob("meta/*")}
+    if "acc" in path.name.lower():
+        rest = _QUANTITY_WORDS.sub("", path.name.lower())
+        for each in path.parent.iterdir():
+            name = each.name.lower()
+            if name in ("gravity.csv", "metadata.csv") or ("gyr" in name and _QUANTITY_WORDS.sub("", name) == rest):
+                found.add(each)
     return found
 
 
 @cache
 def code_digest() -> str:
     """The version alone would let an edited checkout reuse the numbers of the code before the edit."""
-    digest = hashlib.sha256(f"{__version__} {CACHE_FORMAT}".encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
+    digest = hashlib.sha256(f"{__version__} {CACHE_FORMAT} {version('numpy')} {version('scipy')}".encode())
+    for package in (Path(__file__).parents[1], Path(stancekit_core.__file__).parent):
+        for source in sorted(package.rglob("*.py")):
+            digest.update(source.read_bytes())
     return digest.hexdigest()
 
 
 def outcome_key(kind: str, inputs: Inputs, contents: Mapping[str, str]) -> str:
-    """`contents` has the digest of each of the files."""
-    parts = code_digest(), kind, contents, inputs.numbers, inputs.texts
+    """`contents` has the digest of each of the files. Their names count too, since some readers go by them."""
+    names = {column: path.name for column, path in inputs.files.items()}
+    parts = code_digest(), kind, contents, names, inputs.numbers, inputs.texts
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
