@@ -71,6 +71,8 @@ def _sense_card(study: Study, person: Person) -> list[Card]:
             figures = (
                 f"The equilibrium score keeps {100 * closed:.0f} % with eyes closed and {100 * moved:.0f} % {surface}."
             )
+            if (both := scores.get(f"{protocol}_vestibular_ratio")) is not None:
+                figures += f" With both, which leaves the vestibular sense, it keeps {100 * both:.0f} %."
             break
     else:
         closed, moved = (scores.get(f"{sense}_dependence_pct") for sense in ("visual", "proprioceptive"))

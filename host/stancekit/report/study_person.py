@@ -114,7 +114,7 @@ def person_findings(person: Person) -> list[Finding]:
     for changed in dict.fromkeys(row["setup_differences"] for row in person.changes if row["setup_differences"]):
         observation = f"Sensors or settings differ between visits ({changed})."
         findings.append(
-            Finding(Severity.WARNING, "setup_changed", observation, "No change across them is called real.")
+            Finding(Severity.WARNING, "setup_changed", observation, "No change that this may explain is called real.")
         )
     for code, rows in grouped([row for row in person.findings if row["severity"] == "warning"], "code").items():
         which = f"{'such as' if rows[1:] else 'in'} {rows[0]['condition']}"

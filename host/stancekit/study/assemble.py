@@ -13,7 +13,7 @@ import pandas as pd
 from stancekit.catalogue import Measure
 from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
+from stancekit.findings import ROUTINE_CODES, Finding, Severity
 from stancekit.study.cells import commonest_spellings, natural_key, some
 from stancekit.study.dataset import EVERYONE, UNGROUPED, WHOLE_PROTOCOL, Dataset
 from stancekit.study.draft import EXTENSIONS
@@ -21,6 +21,7 @@ from stancekit.study.headers import is_own_column
 from stancekit.study.kinds import KINDS, Kind, Outcome
 from stancekit.study.manifest import FILE_COLUMNS, Manifest
 from stancekit.study.options import Options
+from stancekit.study.overlooked import STATED_STATUSES, overlooked
 from stancekit.study.protocols import count_falls_as_zero, protocol_scores
 from stancekit.study.runner import Attempt, kinds_of
 from stancekit.study.tables import Row
@@ -56,6 +57,7 @@ def assemble(manifest: Manifest, attempts: Sequence[Attempt], options: Options) 
         values = {trial.line: trial.numbers for trial in manifest.trials}
     measured = pd.DataFrame(list(values.values()), index=list(values), columns=list(known), dtype=float)
     measured = measured.dropna(how="all", axis=1)
+    findings += overlooked(manifest, categories, scores)
     design = _design(manifest, by_line, scores, categories)
     if not manifest.names_files:
         design.loc[measured.isna().all(axis=1) & design["status"].isin(USED), "status"] = "missing"
@@ -239,13 +241,13 @@ def _state(trial: Trial, attempts: Sequence[Attempt], names_files: bool) -> Row:
     if trial.fall:
         status = "fall"
     elif not names_files:
-        status = stated if stated in ("caution", "unreliable", "failed") else "ok"
+        status = stated if stated in STATED_STATUSES else "ok"
     elif not attempts:
         status, errors = "missing", ["The row names no recording."]
     elif len(errors) == len(attempts):
         status = "failed"
     else:
-        status = "unreliable" if grave else "caution" if warnings or errors else "ok"
+        status = "unreliable" if grave else "caution" if warnings.keys() - ROUTINE_CODES or errors else "ok"
     return {"status": status, "problem": " ".join(errors + grave), "warnings": " ".join(warnings)}
 
 

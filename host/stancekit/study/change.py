@@ -14,7 +14,7 @@ from stancekit.errors import InputError
 from stancekit.study.cells import decimal_mark, number_in
 from stancekit.study.conditions import Conditions, recognise_conditions
 from stancekit.study.dataset import Dataset
-from stancekit.study.setups import differences, visit_setups
+from stancekit.study.setups import differences, visit_setups, without_bearing
 from stancekit.study.sheet import read_sheet
 from stancekit.study.stats import detectable_change
 from stancekit.study.tables import Row, Tables
@@ -78,14 +78,15 @@ def read_errors(path: Path) -> Errors:
 
 def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
     """Every later visit against the first and against the one before it, and the trend over three or more."""
-    setups = visit_setups(dataset)
+    setups, ignored = visit_setups(dataset), without_bearing(dataset)
     for (subject, condition, measure), visits in _histories(dataset).items():
         error = errors.get((measure, dataset.conditions.identity(condition)))
         who = {"subject": subject, "condition": condition, "measure": measure}
         for before, after in dict.fromkeys([*((visits[0], later) for later in visits[1:]), *pairwise(visits)]):
             change = after.value - before.value
             mdc, basis, verdict_beyond = _threshold(error, before, after, visits)
-            changed = differences(*(setups[subject, visit.number, condition] for visit in (before, after)))
+            old, new = (setups[subject, visit.number, condition] for visit in (before, after))
+            changed = differences(old, new, ignored[measure])
             verdict = UNKNOWN if math.isnan(mdc) else verdict_beyond if abs(change) > mdc else WITHIN_ERROR
             tables.add(
                 "changes",

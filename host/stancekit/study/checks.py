@@ -94,7 +94,7 @@ def _unlike_setups(dataset: Dataset, tables: Tables) -> list[Finding]:
         cases = some((f"{subject} ({what})" for subject, what in changed.items()), 3)
         observation = f"Sensors or settings differ between the visits of {cases}."
         findings.append(
-            Finding(Severity.WARNING, "setup_changed", observation, "No change across them is called real.")
+            Finding(Severity.WARNING, "setup_changed", observation, "No change that this may explain is called real.")
         )
     setups = trial_setups(dataset)
     here = dataset.trials[dataset.trials["visit"] == dataset.visit]

@@ -15,16 +15,23 @@ from stancekit.study.dates import readings
 from stancekit.study.kinds import KINDS
 from stancekit.study.manifest import FILE_COLUMNS, MAX_TRIALS
 
-EXTENSIONS = {".csv", ".tsv", ".txt", ".xlsx", ".h5", ".skr", ".c3d", ".trc"}
+EXTENSIONS = {".csv", ".tsv", ".txt", ".xlsx", ".zip", ".h5", ".skr", ".c3d", ".trc"}
 MAX_FILES = 3 * MAX_TRIALS
 MAX_CONDITION_WORDS = 7
 _DATE = re.compile(r"(?<!\d)(?:19|20)\d\d([-_.]?)\d\d\1\d\d(?!\d)")
+_DAY_FIRST_DATE = re.compile(r"(?<![^\W_])\d\d?([-.])\d\d?\1(?:19|20)\d\d(?!\d)")
+_SURFACE = re.compile(r"(no)?foam|firm|hard|rigid|soft|airex", re.IGNORECASE)
 _FIELDS = {
     "session": r"(?:ses|session|visit) ?(\d+|(?<= )[^ /]+)|(v\d+|pre|post|baseline|follow ?up|retest|week ?\d+)",
     "trial": r"(?:trial|run|rep|t|r) ?0*(\d+)",
     "subject": r"sub ([^ /]+)|((?:subject|subj|sub|participant|patient|id|p|s) ?\d+)",
 }
-_NOT_RECORDINGS = re.compile(r"manifest|readme|licen[cs]e|participants|channels|scans|events|gyro", re.IGNORECASE)
+_NOT_RECORDINGS = re.compile(
+    r"manifest|readme|licen[cs]e|participants|channels|scans|events"
+    r"|^(?!.*acc).*gyro|^(gravity|metadata|magnetometer|orientation|quaternion)\.",  # found beside the accelerometer's
+    re.IGNORECASE,
+)
+_UNREAD = "unread words"  # kept with a row until the findings are made
 
 
 @dataclass(frozen=True)
@@ -53,10 +60,12 @@ def draft_manifest(folder: Path, *, relative_to: Path) -> Draft:
             f"{folder}: no recordings were recognised. {f'Found {some(unknown, 3)}. {words}' * bool(unknown)}"
         )
     drafted = list(rows.values())
+    merged = _merged_names(drafted, [row.pop(_UNREAD) for row in drafted])
     files = [column for column in FILE_COLUMNS if any(column in row for row in drafted)]
     axes = [f"{site}_forward" for site in ("sacrum", "tibia") if site in files]
     design = ["subject", "group", "session", "date", "condition", "trial", "fall"]
-    return Draft([*design, *files, *axes, "height_m", "mass_kg", "age_y"], drafted, _findings(drafted, unknown, axes))
+    findings = merged + _findings(drafted, unknown, axes)
+    return Draft([*design, *files, *axes, "height_m", "mass_kg", "age_y"], drafted, findings)
 
 
 def write_draft(draft: Draft, path: Path) -> None:
@@ -121,10 +130,13 @@ def _fields(name: str) -> dict[str, str]:
     fields = {}
     if (day := _DATE.search(name)) and (meanings := readings(day[0])):
         fields["date"], name = meanings["ymd"].isoformat(), name.replace(day[0], "_")
+    elif (day := _DAY_FIRST_DATE.search(name)) and readings(day[0]):  # the study settles day and month
+        fields["date"], name = day[0], name.replace(day[0], "_")
     words = re.findall(r"[^\W_]+|/", name)
     if span := _condition_span(words):
-        fields["condition"] = str(condition_code("".join(words[span])))
+        named = "".join(words[span])
         del words[span]
+        fields["condition"] = _with_surface(named, words)
     text = " ".join(words)
     for field, pattern in _FIELDS.items():
         if match := re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text, re.IGNORECASE):
@@ -135,9 +147,37 @@ def _fields(name: str) -> dict[str, str]:
     left = text.replace("/", " ").split()
     if "subject" not in fields and left and len(fields) + len(left) > 1:
         fields["subject"] = left.pop(0)
+        numbered = left and left[0].isdecimal() and re.search(rf"{fields['subject']}[-_ ]{left[0]}(?!\d)", name)
+        if numbered and fields["subject"].isalpha():  # HC_01 is a person, and not trial 1 of HC
+            fields["subject"] = numbered[0]
+            del left[0]
     if "trial" not in fields and left and left[-1].isdecimal():
         fields["trial"] = str(int(left[-1]))
-    return fields
+    return fields | {_UNREAD: " ".join(word.casefold() for word in left if not word.isdecimal())}
+
+
+def _with_surface(named: str, words: list[str]) -> str:
+    """The condition, whose surface may stand apart from it, as in a folder. That is taken out of `words`."""
+    for length in (2, 1):
+        for start in range(len(words) - length + 1):
+            surface = "".join(words[start : start + length])
+            if _SURFACE.fullmatch(surface) and (code := condition_code(f"{surface} {named}")):
+                del words[start : start + length]
+                return code
+    return str(condition_code(named))
+
+
+def _merged_names(rows: list[dict[str, str]], unread: list[str]) -> list[Finding]:
+    """Such as tandem_EO and feet_apart_EO, which a study would average."""
+    cells: dict[tuple[str | None, ...], dict[str, str]] = {}
+    for row, words in zip(rows, unread, strict=True):
+        if "subject" in row and "condition" in row:
+            cell = cells.setdefault(tuple(map(row.get, ("subject", "group", "session", "date", "condition"))), {})
+            cell.setdefault(words, next(row[column] for column in FILE_COLUMNS if column in row))
+    cases = [" and ".join(list(cell.values())[:2]) for cell in cells.values() if len(cell) > 1]
+    observation = f"Files whose names differ in other words are drafted as repeats of one condition: {some(cases, 3)}."
+    advice = "If they are not repeats, give them their own condition or session, or remove a row."
+    return [Finding(Severity.WARNING, "unlike_repeats", observation, advice)] * bool(cases)
 
 
 def _condition_span(words: list[str]) -> slice | None:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from stancekit.errors import InputError
 from stancekit.study.kinds import KINDS
 
+# In order of preference: a plate measures the COP, which IMUs only estimate.
+EQUILIBRIUM_COLUMNS = ("plate_equilibrium_score", "equilibrium_score")
 # Where a table has several spellings of one column, the earlier one wins.
 _SPELLINGS = {
     "subject": "subject subjectid participant participantid patient patientid person subj sub id",

@@ -11,9 +11,9 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
 from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, some, yes_or_no
-from stancekit.study.conditions import Conditions, condition_code, recognise_conditions
+from stancekit.study.conditions import FOAM, Conditions, condition_code, recognise_conditions
 from stancekit.study.dates import parse_dates, readings
-from stancekit.study.headers import column_name, is_injury_level, name_columns, stated_date_order
+from stancekit.study.headers import EQUILIBRIUM_COLUMNS, column_name, is_injury_level, name_columns, stated_date_order
 from stancekit.study.kinds import KINDS
 from stancekit.study.sheet import Sheet, read_sheet
 from stancekit.study.trial import Trial
@@ -74,8 +74,7 @@ def parse_manifest(sheet: Sheet, *, folder: Path, date_order: str | None = None)
     trials = []
     for line, cells in rows.items():
         place = f"{where}, line {line}"
-        if (fall := yes_or_no(cells.get("fall", ""))) is None:
-            raise InputError(f"{place}, column fall: {cells['fall'][:40]!r} is neither yes nor no.")
+        fall = _take_fall(cells, place)
         trial = Trial(
             line=line,
             subject=cells["subject"],
@@ -135,11 +134,42 @@ def _tidy(cell: str, column: str) -> str:
 def _condition(cells: Cells, place: str) -> str:
     factors = " ".join(cells[name] for name in ("surface", "vision") if name in cells)
     named = cells.get("condition", "")
+    if condition_code(named) in FOAM:
+        return _completed(named, cells, place)
     if named and (not factors or condition_code(named)):
         return named
     if not factors:
         raise InputError(f"{place}: the condition is empty. Fill it in on every row.")
-    return f"{named} {condition_code(factors) or factors}".strip()
+    return condition_code(f"{named} {factors}") or f"{named} {condition_code(factors) or factors}".strip()
+
+
+def _completed(named: str, cells: Cells, place: str) -> str:
+    """A foam protocol's condition with its surface and vision cells. A bare EO is on a hard surface only by default."""
+    for column, halves in (("surface", ("open", "closed")), ("vision", ("hard", "foam"))):
+        if column not in cells:
+            continue
+        cell, own = cells[column], condition_code(named)
+        if together := condition_code(f"{named} {cell}"):
+            named = named if together == own else together
+        elif allowed := {condition_code(f"{cell} {half}") for half in halves} - {None}:
+            if own not in allowed:
+                raise InputError(f"{place}: the condition is {named!r}, but the {column} is {cell[:40]!r}.")
+        elif column == "surface" and condition_code(f"{named} foam") not in (None, own):
+            return f"{named} {cell}"
+    return named
+
+
+def _take_fall(cells: Cells, place: str) -> bool:
+    """From the fall column, or from the word in place of a file, a score or a status, as SOT printouts have it."""
+    if (fall := yes_or_no(cells.get("fall", ""))) is None:
+        raise InputError(f"{place}, column fall: {cells['fall'][:40]!r} is neither yes nor no.")
+    for column in (*FILE_COLUMNS, *EQUILIBRIUM_COLUMNS, "status"):
+        if cells.get(column, "").casefold() in ("fall", "fell"):
+            if "fall" in cells and not fall:
+                raise InputError(f"{place}: column {column} says {cells[column]}, but column fall says no.")
+            fall = True
+            del cells[column]
+    return fall
 
 
 def _join_spellings(rows: Mapping[int, Cells]) -> list[Finding]:

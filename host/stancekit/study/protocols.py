@@ -8,10 +8,9 @@ import pandas as pd
 from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.study.conditions import FOAM, SOT, Conditions
 from stancekit.study.dataset import WHOLE_PROTOCOL
+from stancekit.study.headers import EQUILIBRIUM_COLUMNS
 
-# In order of preference: a plate measures the COP, which IMUs only estimate.
-EQUILIBRIUM_COLUMNS = ("plate_equilibrium_score", "equilibrium_score")
-AREA_COLUMNS = ("acc_ellipse_m2_s4", "cop_area_ce_mm2")
+AREA_COLUMNS = ("acc_ellipse_m2_s4", "cop_area_ce_mm2")  # in order of preference
 
 
 def sot_scores(equilibrium: Mapping[str, float]) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """Whether trials were recorded and processed alike."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
 
@@ -49,13 +49,25 @@ def distinct(setups: Iterable[Setup]) -> dict[str, list[str | float]]:
     return found
 
 
-def differences(before: Iterable[Setup], after: Iterable[Setup]) -> list[str]:
+def without_bearing(dataset: Dataset) -> dict[str, frozenset[str]]:
+    """By measure, the settings that cannot move it."""
+    reach = {
+        setting: {measure.name for section in sections for measure in section.measures}
+        for kind in dataset.kinds
+        for setting, sections in kind.narrow_setup.items()
+    }
+    return {name: frozenset(setting for setting in reach if name not in reach[setting]) for name in dataset.measures}
+
+
+def differences(before: Iterable[Setup], after: Iterable[Setup], ignored: Collection[str]) -> list[str]:
     """Such as `sacrum rate (Hz): 100, then 256`."""
     old, new = distinct(before), distinct(after)
     return [
         f"{name}: {in_words(old[name])}, then {in_words(new[name])}"
         for name in old
-        if name in new and not (_among(name, old[name], new[name]) and _among(name, new[name], old[name]))
+        if name in new
+        and name not in ignored
+        and not (_among(name, old[name], new[name]) and _among(name, new[name], old[name]))
     ]
 
 

@@ -1,5 +1,6 @@
 """Puts each person's trials in order: visits in time, and repeats within a condition."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -20,9 +21,11 @@ _STAGES = (
     r"pre|pretest|pretreatment|before|test",
     r"retest|second",
     r"mid|during|interim|third",
-    r"post|posttest|posttreatment|after|discharge|final|end",
+    r"post|posttest|posttreatment|after|discharge",
     r"followup|fu|retention",
 )
+_FIRST_LATE_STAGE = 3
+_UNPLACED = len(_STAGES)  # "3 months" or "final" may come before or after "post"
 _DAYS = {"d": 1, "w": 7, "m": 30.4, "y": 365}
 _SPAN = re.compile(r"(\d+)(d|days?|w|wks?|weeks?|m|mo|months?|y|years?)|(day|week|wk|month|year)(\d+)")
 
@@ -52,7 +55,7 @@ def number_visits(trials: Sequence[Trial], *, where: str) -> list[Finding]:
         for trial in together:
             trial.visit = order.index(trial.session) + 1
         if not certain:
-            observation = f"The sessions are taken in the manifest's order: {some(order)}."
+            observation = f"The sessions are taken as listed where their names give no order: {some(order)}."
             findings.append(Finding(Severity.INFO, "session_order", observation, "Add dates to set another order."))
     if against := [name for name, own in people.items() if not _follows_dates(own)]:
         observation = f"The dates of {some(against)} run against the order of the sessions."
@@ -105,10 +108,10 @@ def _visits_from_dates(own: list[Trial], where: str) -> None:
 def _session_order(trials: list[Trial]) -> tuple[list[str], bool]:
     """By people's own dates where they settle it, else by the names, else as listed."""
     names = list(dict.fromkeys(trial.session for trial in trials))
-    stages = [_stage(name) for name in names]
+    stages = {name: stage for name in names if (stage := _stage(name))}
     certain = len(names) == 1
-    if None not in stages:
-        names, certain = [name for _, name in sorted(zip(stages, names, strict=True))], True
+    if len(stages) == len(names):
+        names, certain = _by_stage(stages)
     elif len({re.sub(r"\d+", "0", name) for name in names}) == 1 or all(len(name) == 1 for name in names):
         names, certain = sorted(names, key=natural_key), True
     earlier: dict[tuple[str, str], int] = defaultdict(int)
@@ -126,14 +129,25 @@ def _session_order(trials: list[Trial]) -> tuple[list[str], bool]:
     return order, certain or bool(earlier)
 
 
+def _by_stage(stages: dict[str, tuple[int, float]]) -> tuple[list[str], bool]:
+    """The order, and whether the names settle it. Where they do not, the listed order does."""
+    ordered = sorted(stages, key=lambda name: (stages[name], name))
+    early = [name for name in ordered if stages[name][0] < _FIRST_LATE_STAGE]
+    unplaced = [name for name in ordered if stages[name][0] == _UNPLACED]
+    late = [name for name in ordered if name not in early and name not in unplaced]
+    certain = not (late and unplaced)
+    rest = [(unplaced if stages[name][0] == _UNPLACED else late).pop(0) for name in stages if name not in early]
+    return early + rest, certain
+
+
 def _stage(name: str) -> tuple[int, float] | None:
     text = re.sub(r"[\W_]+", "", name.casefold())
     for rank, words in enumerate(_STAGES):
         if match := re.fullmatch(rf"(?:{words})(\d*)", text):
             return rank, int(match[1] or 0)
     if span := _SPAN.fullmatch(text):
-        return 3, int(span[1] or span[4]) * _DAYS[(span[2] or span[3])[0]]
-    return None
+        return _UNPLACED, int(span[1] or span[4]) * _DAYS[(span[2] or span[3])[0]]
+    return (_UNPLACED, math.inf) if text in ("final", "end") else None
 
 
 def _follows_dates(own: list[Trial]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING, Any
 
-from stancekit.catalogue.standing import SECTIONS
+from stancekit.catalogue.standing import ABSOLUTE_LOADS, COM_ISWAY, COP, COP_BY_AXIS, DYNAMICS, SECTIONS
 from stancekit.catalogue.study import EQUILIBRIUM, SACRUM_AREA
 from stancekit.errors import InputError
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from stancekit.study.tables import Tables
 
 SITES = ("sacrum", "tibia")
+_BANDWIDTH = "COP and COM bandwidth (Hz)"
 NOAMANI_COP_MEASURES = (
     "cop_mvelo_mm_s",
     "cop_rdist_mm",
@@ -83,6 +84,8 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
             f"{site} axes": f"{settings[f'{site}_forward']} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
+    if settings["model_bandwidth_hz"] is not None:
+        setup[_BANDWIDTH] = settings["model_bandwidth_hz"]
     return setup | {"IMUs": " and ".join(sites)}
 
 
@@ -131,6 +134,7 @@ IMU = Kind(
         "used a 1.25 Hz low-pass and seconds 5 to 45 (Whitney 2011). Where height was known, COM and COP were "
         "estimated with a two-link model and Winter's proportions."
     ),
+    narrow_setup={_BANDWIDTH: (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)},
     add_tables=_add_tables,
     chapters=_chapters,
 )

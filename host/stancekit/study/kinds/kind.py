@@ -47,6 +47,7 @@ class Kind:
     for the words and extensions that mark such a file when a manifest is drafted. The tests run on `key_measures`, and
     `headline` measures are drawn and lead the pages. `methods` describes the processing in a few sentences.
     `across_trials` gets this kind's rows and their outcomes by line, and adds measures that compare trials.
+    `narrow_setup` has the entries of an outcome's setup that bear on only some sections' measures.
     `add_tables` and `chapters` add statistics and report sections. They also run on a ready table that has
     this kind's measures, where there are no curves.
     """
@@ -62,6 +63,7 @@ class Kind:
     key_measures: tuple[str, ...]
     headline: tuple[str, ...]
     methods: str
+    narrow_setup: Mapping[str, tuple[Section, ...]] = field(default_factory=dict)
     across_trials: "Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None" = None
     add_tables: "Callable[[Dataset, Tables], None] | None" = None
     chapters: "Callable[[Study], list[Chapter]] | None" = None

@@ -1,0 +1,143 @@
+"""Trials that are unlike are never averaged, ordered or compared without a word."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import stancekit
+from stancekit.files.imu import recording_csv
+from stancekit.report.study_cards import person_cards
+from stancekit.report.study_person import people_of
+from stancekit.report.study_terminal import print_study
+from stancekit.study import analyze_table, run_study
+from stancekit.study.draft import draft_manifest
+from tests.support.cohorts import measure_table, write_manifest, write_trial
+from tests.support.trials import FORWARD, codes
+
+
+def one_person(**columns):
+    return analyze_table(pd.DataFrame({"subject": "a", "condition": "EO", "sway": 1.0} | columns))
+
+
+def drafted(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()
+    return draft_manifest(folder, relative_to=folder)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"condition": ["EO", "EC", "EO", "EC"], "surface": ["firm", "firm", "foam", "foam"]},
+        {"condition": ["firm", "firm", "foam", "foam"], "eyes": ["open", "closed"] * 2},
+        {"condition": ["EO", "EC", "EOF", "ECF"], "surface": ["firm", "firm", "foam", "foam"]},
+        {"condition": [f"mCTSIB {number}" for number in "1234"], "vision": ["open", "closed"] * 2},
+        {"condition": ["HS-EO", "HS-EC", "FS-EO", "FS-EC"], "surface": [0, 0, 1, 1]},
+        {"condition": ["EO", "EC"] * 2, "surface": ["firm", "firm", "foam", "foam"], "vision": ["yes", "no"] * 2},
+    ],
+)
+def test_surface_or_vision_completes_the_condition(columns):
+    scores = one_person(**columns, equilibrium_score=[80, 72, 60, 40]).tables["protocol_scores"].iloc[0]
+    assert list(scores[["foam_somatosensory_ratio", "foam_visual_ratio", "foam_vestibular_ratio"]]) == [0.9, 0.75, 0.5]
+
+
+def test_another_surface_is_another_condition_and_a_contradiction_is_refused():
+    assert one_person(surface=["firm", "grass"]).dataset.conditions.labels == ("EO", "EO grass")
+    with pytest.raises(stancekit.InputError, match="line 3: the condition is 'HS-EO'"):
+        one_person(condition="HS-EO", surface=["firm", "foam"])
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [
+        ({"medication": ["on", "off"]}, "unlike_repeats"),
+        ({"Exclude?": ["", "x"]}, "rows_not_excluded"),
+        ({"status": ["ok", "excluded"]}, "rows_not_excluded"),
+        ({"falls": ["no", "yes"], "condition": ["EO", "EC"]}, "falls_not_read"),
+        ({"height_m": [1.72, 1.27]}, "heights_differ"),
+        ({"medication": ["on", "off"], "session": [1, 2], "falls": "yes", "status": "OK"}, None),
+    ],
+)
+def test_columns_that_are_not_acted_on_get_a_warning(columns, code):
+    assert codes(one_person(**columns)) == {code} - {None}
+
+
+@pytest.mark.parametrize(
+    "columns", [{"equilibrium_score": [60, "FALL"]}, {"equilibrium_score": 60, "status": ["ok", "fall"]}]
+)
+def test_the_word_fall_scores_zero(columns):
+    assert list(one_person(**columns).tables["person_means"]["equilibrium_score"]) == [30]
+    with pytest.raises(stancekit.InputError, match="column fall says no"):
+        one_person(**columns, fall="no")
+
+
+@pytest.mark.parametrize(
+    ("listed", "order"),
+    [
+        ("pre|post|3 months", "pre|post|3 months"),
+        ("6 weeks|post|pre", "pre|6 weeks|post"),
+        ("baseline|follow-up|final", "baseline|follow-up|final"),
+    ],
+)
+def test_sessions_that_their_names_cannot_place_stay_as_listed(listed, order):
+    study = one_person(session=listed.split("|"))
+    assert "|".join(study.dataset.visit_names.values()) == order
+    assert "session_order" in codes(study)
+
+
+def test_a_narrowed_bandwidth_bars_only_the_models_measures(tmp_path):
+    rows = [
+        {"subject": "a", "condition": "EO", "session": visit, **write_trial(tmp_path, visit, seed=1, duration_s=60)}
+        for visit in (1, 2)
+    ]
+    for seed, site in enumerate(("sacrum", "tibia")):
+        quiet, random = stancekit.read_recording(path := tmp_path / rows[1][site]), np.random.default_rng(seed)
+        noisy = replace(
+            quiet,
+            acc_m_s2=random.normal(quiet.acc_m_s2, 0.05),
+            gyr_rad_s=random.normal(quiet.gyr_rad_s, 0.01),
+        )
+        path.write_text(recording_csv(noisy))
+    study = run_study(write_manifest(tmp_path / "manifest.csv", rows))
+    changes = study.tables["changes"].set_index("measure")
+    assert changes.loc["cop_mvelo_mm_s", "verdict"] == "not comparable"
+    assert "bandwidth (Hz): 5, then" in changes.loc["cop_mvelo_mm_s", "setup_differences"]
+    assert changes.loc["strategy_index", "verdict"] == "no retest data"
+
+    alone = stancekit.analyze(tmp_path / rows[0]["sacrum"], tmp_path / rows[0]["tibia"], height_m=1.75, **FORWARD)
+    assert (alone.trust, "low_snr_high" in codes(alone)) == ("good", True)
+    assert list(study.tables["measures"]["status"]) == ["ok", "caution"]
+
+
+def test_a_vestibular_loss_shows_on_the_first_screen():
+    study = one_person(condition=[f"SOT{number}" for number in "123456"], equilibrium_score=[90, 88, 88, 86, 9, 9])
+    assert "vestibular sense, it keeps 10 %" in person_cards(study, people_of(study)[0])[0].lines[0]
+
+
+def test_the_terminal_shows_p_values_plainly(capsys):
+    print_study(analyze_table(measure_table(0, sizes=(5, 5), group_effect=9)))
+    assert "group, p < 0.001" in " ".join(capsys.readouterr().out.split())
+
+
+@pytest.mark.parametrize(
+    ("name", "fields"),
+    [
+        ("P01_foam_trial1_EO_sacrum.csv", {"subject": "P01", "condition": "FS-EO", "trial": "1"}),
+        ("foam/P01/EC_sacrum.zip", {"subject": "P01", "condition": "FS-EC"}),
+        ("no_foam/P01/EC_sacrum_acc_gyro.csv", {"subject": "P01", "condition": "HS-EC"}),
+        ("HC_01_EC_sacrum.csv", {"subject": "HC_01", "condition": "HS-EC"}),
+        ("P07_25-03-2024_EO_sacrum.csv", {"subject": "P07", "condition": "HS-EO", "date": "25-03-2024"}),
+    ],
+)
+def test_a_draft_reads_the_whole_name(tmp_path, name, fields):
+    assert drafted(tmp_path, name).rows == [fields | {"sacrum": name}]
+
+
+def test_a_draft_makes_no_repeats_of_unlike_files(tmp_path):
+    export = [f"P1_EO_sacrum/{name}.csv" for name in ("Accelerometer", "Gravity", "Gyroscope", "Metadata")]
+    draft = drafted(tmp_path, *export)
+    assert ([row["sacrum"] for row in draft.rows], codes(draft)) == (export[:1], {"fill_in"})
+    assert "unlike_repeats" in codes(drafted(tmp_path, "P2_tandem_EO_sacrum.csv", "P2_feet_apart_EO_sacrum.csv"))
