@@ -41,19 +41,22 @@ class Acquisition:
 
     def feed(self, words: ptr8, size: int) -> int:
         """Take up to `BURST_WORDS` words, and return the run's length so far. Allocates only at a new run."""
-        ring, run_state = self._runs.ring, self._runs.state
-        confirmed = fifo.decode_words(words, ring, size, run_state)
+        runs = self._runs
+        confirmed = fifo.decode_words(words, 0, size, runs.ring, runs.state)
         if not confirmed:
             return 0
-        if run_state[fifo.RUN] != self._run:
-            self._run = run_state[fifo.RUN]
-            self._run_ticks = self._imu_clock.unwrap(run_state[fifo.RUN_STAMP])
+        if runs.state[fifo.RUN] != self._run:
+            self._run = runs.state[fifo.RUN]
+            self._run_ticks = self._imu_clock.unwrap(runs.state[fifo.RUN_STAMP])
             self._seek()
+        ax, ay, az, gx, gy, gz = runs.axes
         while True:
             wanted = self.total - self.delivered
             if wanted > BLOCK_SAMPLES:
                 wanted = BLOCK_SAMPLES
-            held = resample.resample(ring, RESAMPLER_TAPS, self._state, self._block, confirmed, wanted)
+            held = resample.resample(
+                0, 0, ax, ay, az, gx, gy, gz, RESAMPLER_TAPS, self._state, self._block, confirmed, wanted
+            )
             if held < wanted or not held:
                 return confirmed
             self._deliver()

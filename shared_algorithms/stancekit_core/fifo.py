@@ -5,10 +5,10 @@ samples count only once the next timestamp arrives exactly eight slots later, wi
 order. Anything else ends the run, and the next run is placed by its own timestamp. So an overrun, an
 aborted read or a damaged tag costs samples but cannot shift time.
 
-Samples are signed 16-bit counts. Timestamps are cut to 24 bits (419 s).
+Samples come out as 16-bit offset binary (count + 32768). Timestamps are cut to 24 bits (419 s).
 """
 
-from stancekit_core.viper import const, micropython, ptr8, ptr32, zeros
+from stancekit_core.viper import const, micropython, ptr8, ptr16, ptr32, zeros
 
 WORD_BYTES = const(7)
 TICKS_PER_SAMPLE = const(96)
@@ -16,81 +16,84 @@ STAMP_MASK = const(0xFFFFFF)
 RING_SAMPLES = const(64)
 BURST_WORDS = const(48)  # 24 new samples, 8 unconfirmed ones and the resampler's 16 fit in the ring
 
-_LAP = const(6 * RING_SAMPLES)
-_RING_VALUES = const(_LAP + 6 * 16)
-_GYRO_TAG = const(1)
-_ACC_TAG = const(2)
-_STAMP_TAG = const(4)
+# A tag is a sensor (5 bits), a slot counter (2 bits) and a bit that makes its parity even.
+_SAMPLE_TAGS = const(0x969600)  # bit n is set if n is a tag of sensor 1 (gyroscope) or 2 (accelerometer)
+_STAMP_TAGS = const(0x96)  # the same for 32 + n and sensor 4
+_GYRO_BIT = const(8)
+_OTHER_SENSOR = const(0x18)
 _GROUP_SAMPLES = const(8)
 _GROUP_WORDS = const(16)
 _GROUP_TICKS = const(768)
 _SLACK_TICKS = const(24)
-_BROKEN = const(17)
+_BROKEN = const(18)  # even, so that it never waits for a slot's second word
 
 CONFIRMED = const(0)  # samples in this run
 RUN = const(1)
 RUN_STAMP = const(2)
 _STAMP = const(3)
 _WORDS_SEEN = const(4)
-_FIRST_COUNTER = const(5)
-_LAST_SENSOR = const(6)
+_LAST_TAG = const(5)
+_LAST_PLACE = const(6)
 
 
 @micropython.viper
-def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
+def decode_words(words: ptr8, at: int, end: int, ring: ptr16, state: ptr32) -> int:
+    """Take the words from byte `at` up to byte `end`. Returns the run's length so far."""
     confirmed = state[CONFIRMED]
     seen = state[_WORDS_SEEN]
-    at = 0
-    while at < size:
+    last_tag = state[_LAST_TAG]
+    to = state[_LAST_PLACE]
+    while at < end:
         tag = words[at]
-        sensor = tag >> 3
-        if (0x6996 >> ((tag ^ (tag >> 4)) & 15)) & 1:  # odd parity
-            seen = _BROKEN
-        elif sensor == _STAMP_TAG:
-            stamp = words[at + 1] | (words[at + 2] << 8) | (words[at + 3] << 16)
-            late = (stamp - state[_STAMP] - _GROUP_TICKS + _SLACK_TICKS) & STAMP_MASK
-            if seen == _GROUP_WORDS and late <= 2 * _SLACK_TICKS:
-                confirmed += _GROUP_SAMPLES
+        if tag >> 5:
+            if tag < 40 and (_STAMP_TAGS >> (tag & 7)) & 1:
+                stamp = words[at + 1] | (words[at + 2] << 8) | (words[at + 3] << 16)
+                late = (stamp - state[_STAMP] - (_GROUP_TICKS - _SLACK_TICKS)) & STAMP_MASK
+                if seen == _GROUP_WORDS and late <= 2 * _SLACK_TICKS:
+                    confirmed += _GROUP_SAMPLES
+                else:
+                    confirmed = 0
+                    state[RUN] += 1
+                    state[RUN_STAMP] = stamp
+                state[_STAMP] = stamp
+                seen = 0
             else:
-                confirmed = 0
-                state[RUN] += 1
-                state[RUN_STAMP] = stamp
-            state[_STAMP] = stamp
-            seen = 0
-        elif seen < _GROUP_WORDS and sensor >= _GYRO_TAG and sensor <= _ACC_TAG:
-            counter = ((tag >> 1) - (seen >> 1)) & 3
-            if seen == 0:
-                state[_FIRST_COUNTER] = counter
-            if counter != state[_FIRST_COUNTER] or ((seen & 1) == 1 and sensor == state[_LAST_SENSOR]):
+                seen = _BROKEN
+        else:
+            if seen & 1:  # a slot's second word
+                wrong = tag ^ _OTHER_SENSOR ^ last_tag
+                to ^= RING_SAMPLES
+            else:
+                wrong = (_SAMPLE_TAGS >> tag) & 1 ^ 1
+                if seen:  # the counter must have risen by one, and the group must have room
+                    wrong = (((last_tag | 1) + 2) ^ tag) & 6 | wrong | seen & _GROUP_WORDS
+                to = ((seen >> 1) + confirmed) & (RING_SAMPLES - 1)
+                if tag & _GYRO_BIT:
+                    to += RING_SAMPLES
+            if wrong:
                 seen = _BROKEN
             else:
-                to = (((seen >> 1) + confirmed) & (RING_SAMPLES - 1)) * 6 + (_ACC_TAG - sensor) * 3
-                ring[to] = (words[at + 1] | (words[at + 2] << 8) ^ 0x8000) - 0x8000
-                ring[to + 1] = (words[at + 3] | (words[at + 4] << 8) ^ 0x8000) - 0x8000
-                ring[to + 2] = (words[at + 5] | (words[at + 6] << 8) ^ 0x8000) - 0x8000
-                if to < _RING_VALUES - _LAP:
-                    ring[to + _LAP] = ring[to]
-                    ring[to + (_LAP + 1)] = ring[to + 1]
-                    ring[to + (_LAP + 2)] = ring[to + 2]
-                state[_LAST_SENSOR] = sensor
+                ring[to] = (words[at + 2] << 8 | words[at + 1]) ^ 0x8000
+                ring[to + 2 * RING_SAMPLES] = (words[at + 4] << 8 | words[at + 3]) ^ 0x8000
+                ring[to + 4 * RING_SAMPLES] = (words[at + 6] << 8 | words[at + 5]) ^ 0x8000
+                last_tag = tag
                 seen += 1
-        else:
-            seen = _BROKEN
         at += WORD_BYTES
     state[CONFIRMED] = confirmed
     state[_WORDS_SEEN] = seen
+    state[_LAST_TAG] = last_tag
+    state[_LAST_PLACE] = to
     return confirmed
 
 
 class FifoRuns:
-    """The decoder's memory. Sample n of the run is at `ring[6 * (n % 64)]`: acc x, y, z, gyro x, y, z.
-
-    The ring's first 16 samples are repeated after its end, so that the resampler never has to wrap.
-    """
+    """The decoder's memory. `axes` are acc x, y, z and gyro x, y, z, each with the run's sample n at n % 64."""
 
     def __init__(self) -> None:
-        self.ring = zeros("i", _RING_VALUES)
-        self.state = zeros("i", 7)
+        self.ring = zeros("H", 6 * RING_SAMPLES)
+        view = memoryview(self.ring)  # the two sensors' axes alternate in it
+        self.axes = [view[row * RING_SAMPLES : (row + 1) * RING_SAMPLES] for row in (0, 2, 4, 1, 3, 5)]
+        self.state = zeros("i", _LAST_PLACE + 1)
         self.interrupt()
 
     def interrupt(self) -> None:

@@ -13,34 +13,35 @@ LARGEST_PACKED_BYTES = const(_AXES * (1 + 2 * BLOCK_SAMPLES))
 
 
 @micropython.viper
-def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) -> int:
-    """Write `count` samples into `packed` from `at`, and return where they end. `codes` is scratch space."""
+def pack_axes(index: int, bits: int, block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) -> int:
+    """The kernel of `pack_block`. `index` and `bits` are scratch."""
     axis = 0
     while axis < _AXES:
-        previous = block[axis]
-        packed[at] = previous & 0xFF
-        packed[at + 1] = previous >> 8
         used_bits = 0
-        index = 1
-        while index < count:
-            value = block[index * _AXES + axis]
-            change = ((value - previous + 0x8000) & 0xFFFF) - 0x8000
-            code = (change + change) ^ (change >> 15)
-            codes[index] = code
-            used_bits |= code
-            previous = value
-            index += 1
+        index = count - 1
+        later = block[index * _AXES + axis]
+        while index:
+            index -= 1
+            bits = later
+            later = block[index * _AXES + axis]
+            bits = ((bits - later) & 0xFFFF) << 1
+            if bits >> 16:  # a fall
+                bits ^= 0x1FFFF
+            codes[index] = bits
+            used_bits |= bits
         width = 0
         while used_bits >> width:
             width += 1
+        packed[at] = later & 0xFF
+        packed[at + 1] = later >> 8
         packed[at + 2] = width
         at += 3
         bits = held = 0
-        index = 1
-        while index < count:
+        end = count - 1
+        while end - index:
             bits = codes[index] << held | bits
             held += width
-            while held >= 8:
+            while held >> 3:
                 packed[at] = bits & 0xFF
                 at += 1
                 bits >>= 8
@@ -51,6 +52,11 @@ def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) ->
             at += 1
         axis += 1
     return at
+
+
+def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) -> int:
+    """Write `count` samples, at least one, into `packed` from `at`, and return where they end. `codes` is scratch."""
+    return pack_axes(0, 0, block, codes, packed, at, count)
 
 
 def unpack_block(packed: bytes, count: int) -> ptr16:

@@ -1,85 +1,93 @@
 """The anti-alias filter and resampler: a 16-tap polyphase FIR read at any position between samples.
 
-Positions and the step are input samples in Q24; the step is below 2²⁵. Taps are Q13, and those of each
-phase add up to exactly 1. Their magnitudes add up to less than 2, so with 16-bit samples a sum stays inside
-±2²⁹. Output is offset binary (count + 32768), clamped to 16 bits.
+Positions and the step are input samples in Q24; the step is below 2²⁵. Input and output are 16-bit offset
+binary (count + 32768). Taps are Q13, and those of each phase add up to exactly 1. The negative ones add up to
+less than a half, so a sum stays between -2²⁸ and 2²⁹ + 2²⁸. Output is clamped.
 """
 
 from stancekit_core.viper import const, micropython, ptr16, ptr32
 
 AXES = const(6)
 TAPS = const(16)
+TAP_ZERO = const(512)  # added to the stored taps, so that they are unsigned and take half the heap
 LEAD_SAMPLES = const(7)  # input samples the filter needs before its position
 POSITION_BITS = const(24)
 
-FIRST_INPUT = const(0)
-FRACTION = const(1)
-STEP = const(2)
-FILLED = const(3)
-STATE_SIZE = const(4)
+# The state starts with one sum for each axis.
+FIRST_INPUT = const(6)
+FRACTION = const(7)
+STEP = const(8)
+FILLED = const(9)
+STATE_SIZE = const(10)
 
 _PHASE_SHIFT = const(18)  # 64 phases: the position is rounded to 19 µs
-_RING_MASK = const(63)
-_START = const(0x20001000)  # 2²⁹ keeps the sum positive; 2¹² rounds it
-_LOW_30 = const(0x3FFFFFFF)
+_RING_SAMPLES = const(64)
+_HALF = const(0x1000)
 
 
 @micropython.viper
-def resample(ring: ptr32, taps: ptr32, state: ptr32, block: ptr16, available: int, wanted: int) -> int:
-    """Add samples to `block` until it holds `wanted` or the input runs out. Returns how many it holds."""
+def resample(
+    at: int,
+    value: int,
+    acc_x: ptr16,
+    acc_y: ptr16,
+    acc_z: ptr16,
+    gyr_x: ptr16,
+    gyr_y: ptr16,
+    gyr_z: ptr16,
+    taps: ptr16,
+    state: ptr32,
+    block: ptr16,
+    available: int,
+    wanted: int,
+) -> int:
+    """Add samples from six rings to `block` until it holds `wanted` or the input runs out.
+
+    Returns how many it holds. `at` and `value` are scratch.
+    """
     first = state[FIRST_INPUT]
     fraction = state[FRACTION]
     filled = state[FILLED]
     while filled < wanted and first + TAPS <= available:
-        at = ((fraction + (1 << (_PHASE_SHIFT - 1))) >> _PHASE_SHIFT) * TAPS
-        w0 = taps[at]
-        w1 = taps[at + 1]
-        w2 = taps[at + 2]
-        w3 = taps[at + 3]
-        w4 = taps[at + 4]
-        w5 = taps[at + 5]
-        w6 = taps[at + 6]
-        w7 = taps[at + 7]
-        w8 = taps[at + 8]
-        w9 = taps[at + 9]
-        w10 = taps[at + 10]
-        w11 = taps[at + 11]
-        w12 = taps[at + 12]
-        w13 = taps[at + 13]
-        w14 = taps[at + 14]
-        w15 = taps[at + 15]
-        at = (first & _RING_MASK) * AXES
-        to = filled * AXES
-        end = to + AXES
-        while to < end:
-            # Written out, because a loop over the taps takes nearly twice the instructions.
-            value = (
-                ring[at] * w0
-                + ring[at + 6] * w1
-                + ring[at + 12] * w2
-                + ring[at + 18] * w3
-                + ring[at + 24] * w4
-                + ring[at + 30] * w5
-                + ring[at + 36] * w6
-                + ring[at + 42] * w7
-                + ring[at + 48] * w8
-                + ring[at + 54] * w9
-                + ring[at + 60] * w10
-                + ring[at + 66] * w11
-                + ring[at + 72] * w12
-                + ring[at + 78] * w13
-                + ring[at + 84] * w14
-                + ring[at + 90] * w15
-            )
-            value = (((value + _START) & _LOW_30) >> 13) - 0x8000
+        at = first & (_RING_SAMPLES - 1)
+        offset = ((fraction + (1 << (_PHASE_SHIFT - 1))) >> _PHASE_SHIFT) * TAPS - at  # from a sample to its tap
+        ax = ay = az = gx = gy = gz = _HALF
+        end = at + TAPS
+        while True:  # twice, where the rings wrap
+            stop = end
+            if end > _RING_SAMPLES:
+                stop = _RING_SAMPLES
+            while stop - at:
+                value = taps[offset + at] - TAP_ZERO
+                ax = acc_x[at] * value + ax
+                ay = acc_y[at] * value + ay
+                az = acc_z[at] * value + az
+                gx = gyr_x[at] * value + gx
+                gy = gyr_y[at] * value + gy
+                gz = gyr_z[at] * value + gz
+                at += 1
+            end -= at
+            if not end:
+                break
+            at = 0
+            offset += _RING_SAMPLES
+        state[0] = ax
+        state[1] = ay
+        state[2] = az
+        state[3] = gx
+        state[4] = gy
+        state[5] = gz
+        offset = filled * AXES
+        at = AXES
+        while at:
+            at -= 1
+            value = state[at] >> 13
             if value >> 16:
-                value = ((value >> 17) ^ 0xFFFF) & 0xFFFF  # 0 below the range, 65535 above it
-            block[to] = value
-            at += 1
-            to += 1
+                value = 0 if value & 0x8000 else 0xFFFF  # just below the range, or just above it
+            block[offset + at] = value
         filled += 1
-        fraction += state[STEP]
-        first += fraction >> POSITION_BITS
+        fraction = state[STEP] + fraction
+        first = (fraction >> POSITION_BITS) + first
         fraction &= (1 << POSITION_BITS) - 1
     state[FIRST_INPUT] = first
     state[FRACTION] = fraction

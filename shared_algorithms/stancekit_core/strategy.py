@@ -20,61 +20,70 @@ _STILL = const(16)  # a 64th of a count: below this a window holds only rounding
 
 
 @micropython.viper
-def scale_window(series: ptr32, scaled: ptr32, at: int, size: int) -> int:
-    """Centre and scale one window of a ring. Returns the root of its sum of squares, or 0 if it is motionless."""
-    high = low = 0
-    index = 0
-    while index < WINDOW_SAMPLES:
+def scale_window(index: int, value: int, series: ptr32, scaled: ptr32, start: int, size: int) -> int:
+    """Centre and scale one window of a ring. Returns the root of its sum of squares, or 0 if it is motionless.
+
+    `index` and `value` are scratch.
+    """
+    high = low = highest = 0
+    lowest = _LOW_30
+    at = start + WINDOW_SAMPLES
+    while at > size:
+        at -= size
+    index = WINDOW_SAMPLES
+    while index:
+        index -= 1
+        if not at:
+            at = size
+        at -= 1
         value = (series[at] + _BIAS) & _LOW_30
-        at += 1
-        if at == size:
-            at = 0
         scaled[index] = value
         high = (value >> 6) + high
         low = (value & 63) + low
-        index += 1
+        if highest < value:
+            highest = value
+        if lowest > value:
+            lowest = value
     mean = high + ((low + 32) >> 6)
-    reach = 0
-    index = 0
-    while index < WINDOW_SAMPLES:
-        value = scaled[index] - mean
-        reach = (value >> 29) ^ value | reach
-        index += 1
+    reach = highest - mean
+    if mean - lowest > reach:
+        reach = mean - lowest - 1
     if reach < _STILL:
         return 0
-    up = down = 0
-    while reach >> (_SCALED_BITS + down):
+    down = 0
+    while reach >> _SCALED_BITS:
+        reach >>= 1
         down += 1
-    while (reach << up) < (1 << (_SCALED_BITS - 1)):
-        up += 1
+    up = 1
+    while reach * up < (1 << (_SCALED_BITS - 1)):
+        up += up
     mean -= (1 << down) >> 1  # to round
-    up = 1 << up
     squares = 0
-    index = 0
-    while index < WINDOW_SAMPLES:
+    index = WINDOW_SAMPLES
+    while index:
+        index -= 1
         value = ((scaled[index] - mean) >> down) * up
         scaled[index] = value
         squares = value * value + squares
-        index += 1
-    root = 0
-    bit = 1 << 14
-    while bit:
-        if (root | bit) * (root | bit) <= squares:
-            root |= bit
-        bit >>= 1
-    if squares - root * root > root:
-        root += 1
-    return root
+    value = 0  # the root, found bit by bit
+    index = 1 << 14
+    while index:
+        value |= index
+        if value * value > squares:
+            value ^= index
+        index >>= 1
+    if squares - value * value > value:
+        value += 1
+    return value
 
 
 @micropython.viper
-def sum_of_products(first: ptr32, second: ptr32) -> int:
-    total = _BIAS
-    index = 0
-    while index < WINDOW_SAMPLES:
-        total += first[index] * second[index]
-        index += 1
-    return (total & _LOW_30) - _BIAS
+def sum_of_products(index: int, total: int, first: ptr32, second: ptr32) -> int:
+    """`total` plus the products of the first `index` pairs."""
+    while index:
+        index -= 1
+        total = first[index] * second[index] + total
+    return ((total + _BIAS) & _LOW_30) - _BIAS
 
 
 class StrategyTally:
@@ -92,6 +101,9 @@ class StrategyTally:
 
     def advance(self, known_from: int, known_until: int) -> None:
         """Count each new window that ends by `known_until`, skipping those that start before `known_from`."""
+        trunk, trunk_window = self._trunk, self._trunk_window
+        leg, leg_window = self._leg, self._leg_window
+        trunk_size, leg_size = len(trunk), len(leg)
         while True:
             start = (32 * (self.windows + self.skipped) + 5) // 10
             if start + WINDOW_SAMPLES > known_until:
@@ -100,10 +112,10 @@ class StrategyTally:
                 self.skipped += 1
                 self.latest_q10 = None
                 continue
-            roots = scale_window(self._trunk, self._trunk_window, start % len(self._trunk), len(self._trunk))
-            roots *= scale_window(self._leg, self._leg_window, start % len(self._leg), len(self._leg))
+            roots = scale_window(0, 0, trunk, trunk_window, start % trunk_size, trunk_size)
+            roots *= scale_window(0, 0, leg, leg_window, start % leg_size, leg_size)
             roots = (roots + 512) >> 10
-            index = (sum_of_products(self._trunk_window, self._leg_window) + roots // 2) // roots if roots else 0
+            index = sum_of_products(WINDOW_SAMPLES, roots >> 1, trunk_window, leg_window) // roots if roots else 0
             self.latest_q10 = index
             self.windows += 1
             if index >= THRESHOLD_Q10:

@@ -17,54 +17,65 @@ ZERO = const(0x8000)
 
 _AXES = const(6)
 _FIRST = const(0)  # each of these is six values, one per axis
-_TOTAL = const(6)
-_NEXT_TOTAL = const(12)
-_LOWEST = const(18)
-_HIGHEST = const(24)
-_SUM = const(30)
-_LATEST = const(36)
-_SAMPLES = const(42)
+_RISING = const(6)
+_PLAIN = const(12)
+_FALLING = const(18)
+_LOWEST = const(24)
+_HIGHEST = const(30)
+_SUM = const(36)
+_LATEST = const(42)
+_SAMPLES = const(48)
 
 
 @micropython.viper
-def decimate(block: ptr16, state: ptr32, values: ptr16, count: int, stride: int) -> int:
-    """Take `count` samples that lie `stride` apart. Returns how many track values there now are."""
+def decimate(at: int, plain: int, block: ptr16, state: ptr32, values: ptr16, count: int, stride: int) -> int:
+    """Take `count` samples that lie `stride` apart. Returns how many track values there now are.
+
+    Adding up the running sum of eight samples weights them 8, 7 ... 1: the falling half of a triangle. What
+    that leaves of 8 times their plain sum is the rising half of the next. `at` and `plain` are scratch.
+    """
+    end = state[_SAMPLES] + count
     axis = 0
     while axis < _AXES:
-        total = state[_TOTAL + axis]
-        next_total = state[_NEXT_TOTAL + axis]
+        plain = state[_PLAIN + axis]
+        falling = state[_FALLING + axis]
+        rising = state[_RISING + axis]
         sample = state[_SAMPLES]
-        end = sample + count
         at = axis
-        while sample < end:
-            phase = sample & (DECIMATION - 1)
-            value = block[at]
-            next_total = phase * value + next_total
-            total = (DECIMATION - phase) * value + total
-            if phase == DECIMATION - 1:
-                value = (total + 32) >> 6
-                state[_LATEST + axis] = value
+        while end - sample:
+            left = DECIMATION - (sample & (DECIMATION - 1))
+            if sample + left > end:
+                left = end - sample
+            sample += left
+            while left:
+                plain = block[at] + plain
+                falling += plain
+                at = stride + at
+                left -= 1
+            if sample & (DECIMATION - 1):
+                break
+            total = rising + falling
+            rising = plain * DECIMATION - falling
+            plain = falling = 0
+            value = (total + 32) >> 6
+            state[_LATEST + axis] = value
+            if axis < 3:
+                value = ((total + 8) >> 4) + ZERO - state[_FIRST + axis] * 4
+                if value >> 16:
+                    value = 0 if value < 0 else 0xFFFF
+                values[(sample >> 3) * 3 - 3 + axis] = value
+            else:
                 state[_SUM + axis] = state[_SUM + axis] + value
-                if value < state[_LOWEST + axis]:
+                if state[_LOWEST + axis] > value:
                     state[_LOWEST + axis] = value
-                if value > state[_HIGHEST + axis]:
+                if state[_HIGHEST + axis] < value:
                     state[_HIGHEST + axis] = value
-                if axis < 3:
-                    value = ((total + 8) >> 4) - 4 * state[_FIRST + axis] + ZERO
-                    if value < 0:
-                        value = 0
-                    elif value > 0xFFFF:
-                        value = 0xFFFF
-                    values[(sample >> 3) * 3 + axis] = value
-                total = next_total
-                next_total = 0
-            sample += 1
-            at += stride
-        state[_TOTAL + axis] = total
-        state[_NEXT_TOTAL + axis] = next_total
+        state[_PLAIN + axis] = plain
+        state[_FALLING + axis] = falling
+        state[_RISING + axis] = rising
         axis += 1
-    state[_SAMPLES] = state[_SAMPLES] + count
-    return state[_SAMPLES] >> 3
+    state[_SAMPLES] = end
+    return end >> 3
 
 
 @micropython.viper
@@ -98,9 +109,9 @@ class Track:
             for axis in range(_AXES):
                 for field in (_FIRST, _LOWEST, _HIGHEST, _LATEST):
                     self._state[field + axis] = block[axis]
-                self._state[_TOTAL + axis] = 28 * block[axis]  # the half of the triangle before the start
+                self._state[_RISING + axis] = 28 * block[axis]  # the half of the triangle before the start
             self._hold(self.missing_samples)
-        self.known = decimate(block, self._state, self.values, count, _AXES)
+        self.known = decimate(0, 0, block, self._state, self.values, count, _AXES)
 
     def add_gap(self, count: int) -> None:
         self.missing_samples += count
@@ -121,4 +132,4 @@ class Track:
     def _hold(self, count: int) -> None:
         for axis in range(_AXES):
             self._held[axis] = self._state[_LATEST + axis]
-        self.known = decimate(self._held, self._state, self.values, count, 0)
+        self.known = decimate(0, 0, self._held, self._state, self.values, count, 0)

@@ -10,8 +10,14 @@ A kernel gives the same bits on every runtime if it keeps three rules:
 - A negative value read from a `ptr32` gets its sign back as `((value + 2²⁹) & (2³⁰ - 1)) - 2²⁹`, because
   64-bit viper loads it without. That may wait until after sums and products, and needs |value| < 2²⁹.
 
-Viper spills an operand that waits, so hot loops write `total = product + total`, not `+=`.
 Kernels do not use unary minus or `~`, which overwrite their operand in MicroPython up to 1.28.
+
+Viper does not optimise, so hot loops keep three habits:
+
+- Only the first two parameters are sure to live in registers. A kernel puts its two busiest variables there,
+  and its caller passes 0 for those that are only scratch.
+- An operand that waits is spilled: `total = product + total` is shorter than `+=`.
+- A test for zero is shorter than a comparison: `while end - at`, or a count down.
 """
 
 from array import array
@@ -23,7 +29,7 @@ if TYPE_CHECKING:
 
     _Function = TypeVar("_Function", bound=Callable[..., int])
     ptr8: TypeAlias = bytearray | memoryview
-    ptr16: TypeAlias = array[int]
+    ptr16: TypeAlias = array[int] | memoryview
     ptr32: TypeAlias = array[int]
 else:
     ptr8 = ptr16 = ptr32 = object
