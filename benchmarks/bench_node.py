@@ -1,11 +1,15 @@
-"""The nodes' per-sample path: ARM instructions per second of signal, and viper against bytecode."""
+"""The nodes' per-sample path: ARM instructions per second of signal, heap use, and viper against bytecode."""
 
-from tests.support import golden
+import os
+
+from tests.support import arm_linux, golden
 from tests.support.arm import kernels_on_arm
+from tests.support.node_figures import heap_for_128_kib
 from tests.support.runtimes import run_script
 
 SECONDS = 10
-TARGET_INSTRUCTIONS = 2_000_000
+TARGET_KERNEL_INSTRUCTIONS = 1_000_000
+TARGET_PATH_INSTRUCTIONS = 2_000_000
 TARGET_SPEED_UP = 10
 SACRUM_ONLY = ("scale_window", "sum_of_products")
 
@@ -25,52 +29,46 @@ for _ in range(7):
 print(min(totals_us))
 """
 
-# The bytecode between the kernels, where the 32-bit build's clock counts instructions. Time inside a kernel or
-# the made-up bus is taken off, and so is the cost of the stopwatch itself.
-GLUE = f"""
+# Three seconds of the sacrum node, once its live index runs. Each pair of clock readings surrounds a piece of the
+# path, so the made-up bus, which on a board is a driver in C, stays outside. Going in and out of it is counted.
+WHOLE_PATH_S = 3
+WHOLE_PATH = f"""
 import golden, time
-from stancekit_core import fifo, log, resample, strategy, sway, track
-spent, calls = [0, 0, 0], [0, 0]
-def enter():
-    spent[1] = time.ticks_us()
-def leave():
-    spent[0] += time.ticks_diff(time.ticks_us(), spent[1])
-def start():
-    calls[0] += 1
-    spent[2] = 1
-    enter()
-def stop():
-    leave()
-    spent[2] = 0
-def outside(kernel):
-    def call(*arguments):
-        if not spent[2]:
-            return kernel(*arguments)
-        leave()
-        result = kernel(*arguments)
-        calls[1] += 1
-        enter()
-        return result
-    return call
-for module, names in (
-    (fifo, "decode_words"), (resample, "resample"), (log, "pack_block"), (track, "decimate"),
-    (sway, "project run_lowpass"), (strategy, "scale_window sum_of_products"),
-    (golden.Bench, "readfrom_mem_into"),
-):
-    for name in names.split():
-        setattr(module, name, outside(getattr(module, name)))
-golden.record([golden.fifo_words("quiet", {SECONDS}, seed) for seed in (0, 1)], {SECONDS}, start, stop)
-total, polls, inner = spent[0], calls[0], calls[1]
-def cost(function):
-    spent[0] = 0
-    start()
-    if function:
-        function(1, 2, 3, 4)
-    stop()
-    return spent[0]
-print((total - polls * cost(None) - inner * (cost(outside(max)) - cost(max))) / polls)
+from array import array
+from stancekit_core.strategy import StrategyTally
+mark, read = golden.nothing, golden.Bench.readfrom_mem_into
+def read_outside(bench, address, register, into):
+    mark()
+    read(bench, address, register, into)
+    mark()
+golden.Bench.readfrom_mem_into = read_outside
+node = golden.Node(open("words", "rb").read(), 6, "sacrum", 41_600)
+live = StrategyTally(node.sway.tilt, array("i", [1000 * (at % 50) for at in range(128)]))
+def run_until(known, sampler, sway):
+    polls = 0
+    while sway.known < known:
+        polls += 1
+        mark()
+        sampler.drain()
+        live.advance(0, sway.known)
+        mark()
+        if polls % 6 == 0:
+            node.housekeep()
+run_until(80, node.sampler, node.sway)
+mark = time.ticks_us
+run_until(80 + 32 * {WHOLE_PATH_S}, node.sampler, node.sway)
 """
-POLLS_PER_S = 25
+
+# What a trial's buffers hold on to. The 32-bit build can collect only at the top level.
+HEAP = """
+import gc, golden
+gc.collect()
+before = gc.mem_alloc()
+node = golden.Node(b"", 60, "sacrum", 41_600)
+live = golden.StrategyTally(node.sway.tilt, node.sway.tilt)
+gc.collect()
+print(gc.mem_alloc() - before)
+"""
 
 
 def instructions_per_s() -> dict[str, float]:
@@ -84,15 +82,24 @@ def instructions_per_s() -> dict[str, float]:
     }
 
 
+def print_whole_path() -> None:
+    if not os.environ.get(arm_linux.VARIABLE):
+        print("the bytecode around the kernels is not counted: tests/support/arm_linux.py says what that needs")
+        return
+    spans = arm_linux.instructions_between_ticks(WHOLE_PATH, {"words": golden.fifo_words("quiet", 6, 0)})
+    count = sum(spans[::2]) / WHOLE_PATH_S
+    print(f"whole path on an ARM MicroPython: {count:,.0f} (target: at most {TARGET_PATH_INSTRUCTIONS:,})")
+
+
 def main() -> None:
+    print("ARM instructions per second of signal")
     counts = instructions_per_s()
     for name, count in counts.items():
-        print(f"{name:16}{count:10,.0f}")
-    print(
-        f"ARM instructions per second of signal: {sum(counts.values()):,.0f} (target: at most {TARGET_INSTRUCTIONS:,})"
-    )
-    glue = run_script("32-bit", GLUE) * POLLS_PER_S / 2
-    print(f"bytecode between the kernels, in WebAssembly instructions: {glue:,.0f}")
+        print(f"  {name:16}{count:10,.0f}")
+    print(f"all kernels: {sum(counts.values()):,.0f} (target: at most {TARGET_KERNEL_INSTRUCTIONS:,})")
+    print_whole_path()
+    code_bytes, data_bytes = heap_for_128_kib()[1], run_script("32-bit", HEAP)
+    print(f"heap on 32 bits: {code_bytes:,} bytes of code as bytecode, {data_bytes:,} for a minute's signal path")
     rounds = [[run_script(build, TIMING) for build in ("viper", "bytecode")] for _ in range(3)]
     viper_us, bytecode_us = map(min, zip(*rounds, strict=True))
     print(f"whole path, bytecode over viper: {bytecode_us / viper_us:.1f} (target: at least {TARGET_SPEED_UP})")

@@ -42,12 +42,13 @@ class Acquisition:
     def feed(self, words: ptr8, size: int) -> int:
         """Take up to `BURST_WORDS` words, and return the run's length so far. Allocates only at a new run."""
         runs = self._runs
-        confirmed = fifo.decode_words(words, 0, size, runs.ring, runs.state)
+        run_state = runs.state
+        confirmed = fifo.decode_words(words, 0, size, runs.ring, run_state)
         if not confirmed:
             return 0
-        if runs.state[fifo.RUN] != self._run:
-            self._run = runs.state[fifo.RUN]
-            self._run_ticks = self._imu_clock.unwrap(runs.state[fifo.RUN_STAMP])
+        if run_state[fifo.RUN] != self._run:
+            self._run = run_state[fifo.RUN]
+            self._run_ticks = self._imu_clock.unwrap(run_state[fifo.RUN_STAMP])
             self._seek()
         ax, ay, az, gx, gy, gz = runs.axes
         while True:

@@ -101,9 +101,6 @@ class StrategyTally:
 
     def advance(self, known_from: int, known_until: int) -> None:
         """Count each new window that ends by `known_until`, skipping those that start before `known_from`."""
-        trunk, trunk_window = self._trunk, self._trunk_window
-        leg, leg_window = self._leg, self._leg_window
-        trunk_size, leg_size = len(trunk), len(leg)
         while True:
             start = (32 * (self.windows + self.skipped) + 5) // 10
             if start + WINDOW_SAMPLES > known_until:
@@ -112,16 +109,21 @@ class StrategyTally:
                 self.skipped += 1
                 self.latest_q10 = None
                 continue
-            roots = scale_window(0, 0, trunk, trunk_window, start % trunk_size, trunk_size)
-            roots *= scale_window(0, 0, leg, leg_window, start % leg_size, leg_size)
-            roots = (roots + 512) >> 10
-            index = sum_of_products(WINDOW_SAMPLES, roots >> 1, trunk_window, leg_window) // roots if roots else 0
-            self.latest_q10 = index
+            self.latest_q10 = index = self._index_q10(start)
             self.windows += 1
             if index >= THRESHOLD_Q10:
                 self.in_phase += 1
             elif index <= -THRESHOLD_Q10:
                 self.counter_phase += 1
+
+    def _index_q10(self, start: int) -> int:
+        size = len(self._trunk)
+        roots = scale_window(0, 0, self._trunk, self._trunk_window, start % size, size)
+        size = len(self._leg)
+        roots = (scale_window(0, 0, self._leg, self._leg_window, start % size, size) * roots + 512) >> 10
+        if not roots:
+            return 0
+        return sum_of_products(WINDOW_SAMPLES, roots >> 1, self._trunk_window, self._leg_window) // roots
 
     def counts(self) -> "dict[str, Any]":
         return {

@@ -3,11 +3,13 @@
 import struct
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stancekit_core.acquisition import Acquisition
 from stancekit_core.clock import Grid, ImuClock
+from stancekit_core.fifo import FifoRuns, decode_words
 from stancekit_core.track import ZERO
 
 TOTAL = 600
@@ -74,3 +76,15 @@ def test_damage_leaves_gaps_and_nothing_out_of_place(faults):
     errors = acquire(words)
     assert np.nanmax(np.abs(errors)) < 1
     assert np.isnan(errors[:, 0]).sum() <= 64 * len(faults)
+
+
+@pytest.mark.parametrize("place", range(18))
+def test_a_group_counts_with_no_tag_but_the_right_one(place):
+    group, accepted = bytearray().join(list(ramp_words())[:18]), set()
+    right = group[7 * place]
+    for tag in range(256):
+        group[7 * place], runs = tag, FifoRuns()
+        if decode_words(group, 0, len(group), runs.ring, runs.state):
+            accepted.add(tag)
+    stamp_tags = {tag for tag in range(32, 40) if tag.bit_count() % 2 == 0}  # their counter is not used
+    assert accepted == (stamp_tags if place in (0, 17) else {right})
