@@ -1,0 +1,21 @@
+"""What can go wrong with a node."""
+
+from stancekit.errors import InputError
+
+
+class NodeError(InputError):
+    """A node cannot be reached, or cannot do what was asked. The message names its port and the fix."""
+
+
+class OperationFailed(NodeError):
+    """The node understood a request, and it raised `cause` there."""
+
+    def __init__(self, port: str, operation: str, cause: str) -> None:
+        self.is_flash_full = cause.startswith("OSError(28")
+        if self.is_flash_full:
+            cause = "its flash is full. Run `stancekit node download`, then `stancekit node erase`"
+        super().__init__(f"{port}: the node could not {operation.replace('_', ' ')}: {cause[:200]}.")
+
+
+class Garbled(Exception):
+    """An exchange was damaged or went unanswered, and may be tried again."""

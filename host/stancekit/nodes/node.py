@@ -1,0 +1,95 @@
+"""One node on one port."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+from stancekit.nodes import console
+from stancekit.nodes.errors import Garbled, NodeError
+from stancekit.nodes.service import Service
+from stancekit.nodes.transport import Transport
+from stancekit_node import console as protocol
+
+IDLE = protocol.IDLE
+STOPPED, SILENT = "stopped", "silent"
+POLL_S = 0.1
+LONGEST_TRIAL_WAIT_S = 200.0  # the longest countdown, trial and verdict
+_ATTEMPTS = 3
+_RESTART = b"\r\x03\r\x02\x04"  # a soft reset outside the raw REPL runs main.py, and keeps USB and the clock
+
+Status = dict[str, Any]
+
+
+class Node:
+    """Opening one does not disturb it. `tell` gets remarks for the user. Use it in a `with` block."""
+
+    def __init__(self, port: str, tell: Callable[[str], object] = lambda remark: None) -> None:
+        self.port, self.tell = port, tell
+        self._line = Transport(port)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._line.close()
+
+    def probe(self, request: Mapping[str, object] | None = None, attempts: int = _ATTEMPTS) -> Status:
+        """The firmware's answer, or only a `state` of `stopped` (MicroPython's prompt) or `silent`."""
+        for _ in range(attempts):
+            try:
+                return console.ask(self._line, request or {"ask": protocol.STATUS})
+            except console.AtPrompt:
+                return {"state": STOPPED}
+            except Garbled:
+                continue
+        return {"state": SILENT}
+
+    def ask(self, request: Mapping[str, object] | None = None) -> Status:
+        """The firmware's answer. Firmware that was left stopped is started first."""
+        reply = self.probe(request)
+        if reply["state"] == STOPPED and self._restart():
+            reply = self.probe(request)
+        if reply["state"] == STOPPED:
+            raise NodeError(f"{self.port}: no firmware runs on this board. Run `stancekit node install`.")
+        if reply["state"] == SILENT:
+            raise NodeError(
+                f"{self.port}: the node does not answer. Press its reset button, or run `stancekit node install "
+                f"--port {self.port}` if it has no firmware yet."
+            )
+        return reply
+
+    def wait_until_free(self) -> None:
+        """Let a running trial finish."""
+        deadline_s, has_told = time.monotonic() + LONGEST_TRIAL_WAIT_S, False
+        while (state := self.probe(attempts=2)["state"]) not in (IDLE, STOPPED, SILENT):
+            if time.monotonic() > deadline_s:
+                raise NodeError(f"{self.port}: the node is still busy with a trial. Try again when it has ended.")
+            if state != protocol.WORKING and not has_told:
+                self.tell(f"{self.port}: a trial is running. Waiting for it to end.")
+                has_told = True
+            time.sleep(POLL_S)
+
+    @contextmanager
+    def service(self) -> Iterator[Service]:
+        """Stop the firmware between trials, and start it again afterwards."""
+        self.wait_until_free()
+        service, heard = Service(self._line), self._line.bytes_heard
+        try:
+            yield service
+        except BaseException:
+            if self._line.bytes_heard > heard:
+                with suppress(NodeError):
+                    self._restart(attempts=1)
+            raise
+        if not self._restart():
+            self.tell(f"{self.port}: the firmware has not started again. Press the node's reset button.")
+
+    def _restart(self, attempts: int = _ATTEMPTS) -> bool:
+        for _ in range(attempts):
+            with suppress(Garbled), self._line.exchange():
+                self._line.serial.write(_RESTART)
+                self._line.read_until(1, b"soft reboot")
+            if self.probe(attempts=2)["state"] not in (STOPPED, SILENT):
+                return True
+        return False
