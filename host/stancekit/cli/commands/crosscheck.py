@@ -1,0 +1,39 @@
+"""`stancekit crosscheck`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stancekit.cli.options import JsonOption
+
+_ANSWERS = {True: "yes", False: "no", None: "cannot be checked"}
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(crosscheck)
+
+
+def crosscheck(
+    sacrum: Annotated[Path, typer.Argument(metavar="SACRUM.skr", help="The sacrum node's log.")],
+    tibia: Annotated[Path, typer.Argument(metavar="TIBIA.skr", help="The tibia node's, of the same trial.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Check the nodes' own result against this computer's: bit for bit, and in floating point."""
+    from stancekit.files.node_log import read_node_log
+    from stancekit.nodes import crosscheck as checking
+
+    result = checking.crosscheck(read_node_log(sacrum), read_node_log(tibia))
+    if as_json:
+        print(result.to_json())
+        return
+
+    from stancekit.catalogue.crosscheck import CROSSCHECK
+    from stancekit.report.summary import Card
+    from stancekit.report.terminal import print_result
+
+    cards = []
+    for measure in CROSSCHECK.measures[:2]:
+        value = result.measures[measure.name]
+        cards.append(Card(measure.label, _ANSWERS[None if value is None else bool(value)], ()))
+    print_result(result, cards, CROSSCHECK.measures[2:])

@@ -1,0 +1,193 @@
+"""Two simulated nodes behind serial ports, with virtual time held to the wall clock."""
+
+import math
+import queue
+import select
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Self, TypeVar
+
+import numpy as np
+
+from stancekit.arrays import Array
+from stancekit.errors import InputError
+from stancekit.nodes.firmware import architecture, compiled_firmware
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.sim.body import simulate_stance
+from stancekit.sim.nodes.board import Board, NodeSetup
+from stancekit.sim.nodes.imu import ImuTraits, Motion
+from stancekit.sim.nodes.pair import NodePair
+from stancekit.sim.nodes.playback import prepare_playback
+from stancekit.sim.nodes.port import SerialPort
+from stancekit.sim.nodes.process import FirmwareCrash
+from stancekit.sim.nodes.runtime import find_runtime
+from stancekit.sim.sensor import SensorErrors
+from stancekit_core.frame import FORWARD_AXES, axis_vector
+from stancekit_core.sway import LONGEST_TRIAL_S
+from stancekit_node.settings import SACRUM, TIBIA
+
+MAX_SPEED = 1000.0
+# What a sensor may have, so that calibration has something to find.
+ACC_OFFSET_G = {SACRUM: (0.012, -0.007, 0.018), TIBIA: (-0.015, 0.004, -0.009)}
+ACC_SENSITIVITY = {SACRUM: (1.006, 0.993, 1.002), TIBIA: (0.996, 1.008, 0.991)}
+
+_SLICE_S = 0.01  # of virtual time between looks at the ports
+_MOST_LAG_S = 0.1  # of wall time; a machine that is too slow does not rush to catch up
+_WORN_MARGIN_S = 1.0
+_Result = TypeVar("_Result")
+
+
+class ServedNodes:
+    """Runs in a thread of its own within a `with` block. Reach `pair` and `ports` from outside through `do`.
+
+    The nodes lie still with +z up, and are worn during each trial: by `motions` if given, which then have a real
+    sensor's errors already, or else by a simulated person. `blank` boards have only MicroPython.
+    """
+
+    def __init__(
+        self,
+        *,
+        motions: Mapping[str, Motion] | None = None,
+        settings: Mapping[str, Mapping[str, object]] | None = None,
+        blank: bool = False,
+        speed: float = 1.0,
+        clock_error_pct: tuple[float, float] = (1.5, -2.0),
+        crystal_ppm: tuple[float, float] = (20.0, -20.0),
+        packet_loss: float = 0.1,
+        flash_bytes: int = 6 << 20,
+        seed: int = 0,
+    ) -> None:
+        runtime = find_runtime()
+        if runtime.name != "micropython" or not hasattr(select, "poll"):
+            raise InputError("Serving nodes needs Linux or macOS, and MicroPython's unix port on PATH as micropython.")
+        if not 0 < speed <= MAX_SPEED:
+            raise InputError(f"--speed is {speed:g}. Give a number above 0, up to {MAX_SPEED:g}.")
+        self.speed = speed
+        self.faces_up = dict.fromkeys((SACRUM, TIBIA), "+z")
+        self._is_playback = motions is not None
+        self._motions = motions or _simulated_person(seed)
+        self._noise = np.random.default_rng(seed)
+        setups = [
+            NodeSetup(
+                {"sleep_after_s": 86_400, **(settings or {}).get(role, {})},
+                ImuTraits(clock_error_pct=error, noise=None if self._is_playback else SensorErrors()),
+                ppm,
+                flash_bytes=flash_bytes,
+                heap_bytes=4 << 20,
+                has_repl=True,
+                is_blank=blank,
+            )
+            for role, error, ppm in zip((SACRUM, TIBIA), clock_error_pct, crystal_ppm, strict=True)
+        ]
+        self.pair = NodePair(*setups, packet_loss=packet_loss, paired=not blank, runtime=runtime, seed=seed)
+        self.boards = dict(zip((SACRUM, TIBIA), self.pair.boards, strict=True))
+        for role, board in self.boards.items():
+            board.imu.motion = self._motion(role)
+            if not blank:
+                board.flash.store(compiled_firmware(architecture(runtime.mpy)))
+        self._folder = tempfile.TemporaryDirectory(prefix="stancekit-ports-")
+        self.ports = {role: SerialPort(Path(self._folder.name, role)) for role in self.boards}
+        self._jobs: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+
+    def __enter__(self) -> Self:
+        for board in self.pair.boards:
+            board.boot(0.0)
+        self.pair.run(3.0)  # so that the nodes are ready when their ports are announced
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stopping.set()
+        self._thread.join(timeout=2)  # code that loops for ever without a call to the board holds the thread
+        for port in self.ports.values():
+            port.unplug()
+        self.pair.__exit__()
+        self._folder.cleanup()
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    def do(self, action: Callable[[], _Result]) -> _Result:
+        """Run `action` between two steps of the simulation."""
+        outcome: Future[_Result] = Future()
+
+        def job() -> None:
+            try:
+                outcome.set_result(action())
+            except Exception as error:
+                outcome.set_exception(error)
+
+        self._jobs.put(job)
+        return outcome.result(timeout=120)
+
+    def obey(self, line: str) -> None:
+        """Do what a person at the bench would, as in `press tibia` or `turn sacrum -x`."""
+        verb, role, *rest = [*line.lower().split(), "", ""][: max(len(line.split()), 2)]
+        actions: dict[tuple[str, ...], Callable[[Board], object]] = {
+            ("press",): lambda board: board.press(self.pair.now_s),
+            ("hold",): lambda board: board.press(self.pair.now_s, 3.5),
+            ("reset",): lambda board: board.boot(self.pair.now_s),
+            ("unplug",): lambda board: self.ports[role].unplug(),
+            ("plug",): lambda board: self.ports[role].plug(),
+            **{("turn", face): lambda board: self.faces_up.update({role: rest[0]}) for face in FORWARD_AXES},
+        }
+        if role not in self.boards or (verb, *rest) not in actions:
+            raise InputError(
+                "Type press, hold, reset, unplug or plug and then sacrum or tibia; or turn sacrum -x to lay that axis up."
+            )
+        self.do(lambda: actions[verb, *rest](self.boards[role]))
+
+    def _run(self) -> None:
+        pair, paced_s, owed_s = self.pair, time.monotonic(), 0.0
+        while not self._stopping.is_set():
+            while not self._jobs.empty():
+                self._jobs.get()()
+            for role, board in self.boards.items():
+                self.ports[role].send(board.take_output())
+                board.receive_input(self.ports[role].receive(), pair.now_s)
+            earlier_s, paced_s = paced_s, time.monotonic()
+            owed_s = min(owed_s + self.speed * (paced_s - earlier_s), self.speed * _MOST_LAG_S + _SLICE_S)
+            if owed_s <= 0:
+                waiting = [each for port in self.ports.values() if (each := port.listening_descriptor) is not None]
+                select.select(waiting, [], [], max(-owed_s / self.speed, 0.001))
+                continue
+            began_s = pair.now_s
+            next_s = min(board.due_s for board in pair.boards) - began_s
+            try:
+                pair.run(max(_SLICE_S, min(next_s, owed_s)), lambda: any(board.has_output for board in pair.boards))
+            except FirmwareCrash:  # something at the REPL killed an interpreter, as a panic would a board
+                for board in pair.boards:
+                    if board.has_crashed and not self._stopping.is_set():
+                        board.boot(pair.now_s)
+            owed_s -= pair.now_s - began_s
+
+    def _motion(self, role: str) -> Motion:
+        offset_m_s2 = GRAVITY_M_S2 * np.array(ACC_OFFSET_G[role])
+        errors = SensorErrors()
+        noise_sd = np.repeat([errors.acc_noise_m_s2_rthz, errors.gyro_noise_rad_s_rthz], 3) * math.sqrt(208)
+
+        def motion(time_s: Array) -> Array:
+            trial_s = time_s - self.pair.trial_start_s
+            is_worn = (trial_s > -_WORN_MARGIN_S) & (trial_s < self.pair.trial_length_s + _WORN_MARGIN_S)
+            values = np.zeros((len(time_s), 6))
+            values[:, :3] = GRAVITY_M_S2 * np.array(axis_vector(self.faces_up[role]))
+            if self._is_playback:
+                values += self._noise.normal(size=values.shape) * noise_sd
+            values[is_worn] = self._motions[role](np.maximum(trial_s[is_worn], 0.0))
+            if not self._is_playback:
+                values[:, :3] = values[:, :3] * ACC_SENSITIVITY[role] + offset_m_s2
+            return values
+
+        return motion
+
+
+def _simulated_person(seed: int) -> Mapping[str, Motion]:
+    stance = simulate_stance(duration_s=LONGEST_TRIAL_S, rate_hz=64, hip_share=0.02, seed=seed)
+    return prepare_playback({SACRUM: stance.sacrum, TIBIA: stance.tibia}).motions
