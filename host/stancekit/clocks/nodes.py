@@ -63,7 +63,7 @@ def require_one_trial(first: NodeTiming, second: NodeTiming) -> None:
 def refine(first: NodeTiming, second: NodeTiming) -> Refinement | None:
     """None if the evidence is missing or makes no sense."""
     require_one_trial(first, second)
-    fit = fit_clocks(first.exchanges_s, second.exchanges_s)
+    fit = fit_clocks(_exchanges_s(first, second), _exchanges_s(second, first))
     if fit is None or not (len(first.taken_s) and len(second.taken_s)):
         return None
     due_s, own_s = second.taken_s[:, 0], fit.own_s(second.taken_s[:, 1])
@@ -72,3 +72,8 @@ def refine(first: NodeTiming, second: NodeTiming) -> Refinement | None:
         return None
     uncertainty_s = max(fit.uncertainty_at_s(own_s[0]), fit.uncertainty_at_s(own_s[-1])) + _SAMPLE_TIME_S
     return Refinement(due_s, late_s, fit.drift, uncertainty_s)
+
+
+def _exchanges_s(own: NodeTiming, peer: NodeTiming) -> Array:
+    """With the peer's times counted as its own log counts them."""
+    return np.asarray(own.exchanges_s + np.array([0, 1, 1, 0]) * ((own.peer_origin_us - peer.origin_us) / 1e6))

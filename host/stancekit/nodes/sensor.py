@@ -28,12 +28,13 @@ class AtRest:
     gyro_bias_dps: float
 
 
-def at_rest(recording: Recording) -> AtRest:
+def at_rest(recording: Recording, *, sensor_rate_hz: float | None = None) -> AtRest:
+    """`sensor_rate_hz` is for polled readings: each has the noise of that rate, however many were missed."""
     acc, gyr = recording.acc_m_s2, recording.gyr_rad_s
     assert gyr is not None
 
     def noise_density(values: Array) -> float:
-        frequency_hz, spectra = segment_spectra(values, rate_hz=recording.rate_hz, segment_s=1.0)
+        frequency_hz, spectra = segment_spectra(values, rate_hz=sensor_rate_hz or recording.rate_hz, segment_s=1.0)
         return float(np.sqrt(density(spectra)[:, in_band(frequency_hz, *NOISE_BAND_HZ)].mean(axis=1).max()))
 
     return AtRest(
