@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test sweep lint format bench clean
+.PHONY: demo test sweep hil lint format bench clean
 
 demo: .venv/installed
 	$(BIN)/stancekit demo --out stancekit-demo
@@ -11,6 +11,9 @@ test: .venv/installed-dev
 
 sweep: .venv/installed-dev
 	$(BIN)/pytest -n auto -m sweep
+
+hil: .venv/installed-dev
+	$(BIN)/pytest tests/hil -m ''
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -11,7 +11,10 @@ BOARD_BYTES_PER_S = 11_500
 
 def main():
     worst = 0
-    for title, movement in (("Quiet stance", {}), ("Hip strategy, 4 times the sway", {"hip_share": 1, "sway_scale": 4})):
+    for title, movement in (
+        ("Quiet stance", {}),
+        ("Hip strategy, 4 times the sway", {"hip_share": 1, "sway_scale": 4}),
+    ):
         with tempfile.TemporaryDirectory() as folder:
             _, paths, wire_bytes = downloaded_minute(Path(folder), 0, **movement)
             for path, (sent, heard) in zip(paths, wire_bytes, strict=True):

@@ -6,6 +6,7 @@ import gc
 gc.threshold(4096)  # type: ignore[attr-defined]
 
 import os
+import select
 import sys
 import time
 
@@ -19,6 +20,7 @@ import vfs
 
 from stancekit_node import battery, boards
 from stancekit_node.button import Button
+from stancekit_node.console import Console
 from stancekit_node.imu import Imu
 from stancekit_node.indicator import Indicator
 from stancekit_node.node import Node
@@ -27,6 +29,7 @@ from stancekit_node.radio import Radio
 from stancekit_node.settings import load_settings
 from stancekit_node.uptime import Uptime
 
+CLOCK_SET_YEAR = 2025
 WATCHDOG_MS = 8000
 WATCHDOG_AT_REPL_MS = 3_600_000  # it cannot be stopped; when it fires, the node goes back to work
 
@@ -37,6 +40,18 @@ def remount_flash() -> None:
     tuned = vfs.VfsLfs2(partition, readsize=256, progsize=256, lookahead=192)
     vfs.umount("/")
     vfs.mount(tuned, "/")
+
+
+def open_console() -> Console:
+    usb = select.poll()
+    usb.register(sys.stdin, select.POLLIN)
+    return Console(lambda: sys.stdin.buffer.read(1) if usb.poll(0) else b"")
+
+
+def utc_now() -> "str | None":
+    """None until a computer has set the clock, which lasts through resets and sleep but not a power cut."""
+    now = time.gmtime()
+    return "{:04d}-{:02d}-{:02d}T{:02d}:{:02d}:{:02d}Z".format(*now[:6]) if now[0] >= CLOCK_SET_YEAR else None
 
 
 def build_parts(board: boards.Board) -> Parts:
@@ -65,6 +80,8 @@ def build_parts(board: boards.Board) -> Parts:
         radio=Radio(network.WLAN(network.STA_IF), espnow.ESPNow(), uptime),
         button=Button(button),
         indicator=Indicator(neopixel.NeoPixel(Pin(board.pixel), 1), Pin(board.led, Pin.OUT)),
+        console=open_console(),
+        utc_now=utc_now,
         battery_mv=cell.millivolts,
         feed_watchdog=machine.WDT(timeout=WATCHDOG_MS).feed,
         allow_ctrl_c=lambda allowed: micropython.kbd_intr(3 if allowed else -1),

@@ -52,7 +52,7 @@ _LEAST_GRAVITY_UG = const(700_000)
 
 class Imu:
     def __init__(self, bus: "Bus", power: "Pin | None", uptime: "Uptime") -> None:
-        self.overruns = 0
+        self.overruns = self.peak_words = 0
         self.words = bytearray(BURST_WORDS * WORD_BYTES)
         self._bus, self._power, self._uptime = bus, power, uptime
         self._address = _ADDRESSES[0]
@@ -124,7 +124,10 @@ class Imu:
         self._bus.readfrom_mem_into(self._address, _FIFO_STATUS, status)
         if status[1] & _OVERRUN:
             self.overruns += 1
-        return (status[0] | ((status[1] & 3) << 8)) // _WORD_MULTIPLE * _WORD_MULTIPLE
+        words = status[0] | ((status[1] & 3) << 8)
+        if words > self.peak_words:
+            self.peak_words = words
+        return words // _WORD_MULTIPLE * _WORD_MULTIPLE
 
     def read_words(self, count: int) -> None:
         """Move up to `BURST_WORDS` words to the start of `words`."""

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from stancekit_node.link import Link
 
 REQUEST, START, READY, STOP, SEND_TILT, RESULT = "request", "start", "ready", "stop", "send_tilt", "result"
+LABEL = "label"
 CHUNK_SAMPLES = 48
 
 _CHUNK_HEAD = "<16sH"  # the trial, and the first sample's number; 32-bit values follow

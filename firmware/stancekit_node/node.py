@@ -5,9 +5,9 @@ from binascii import hexlify
 
 from stancekit_core import problems
 from stancekit_core.frames import Channel
-from stancekit_core.sway import trial_samples
+from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S, trial_samples
 from stancekit_core.viper import TYPE_CHECKING
-from stancekit_node import VERSION, battery, indicator, messages
+from stancekit_node import VERSION, battery, console, indicator, messages, storage
 from stancekit_node.button import HOLD, PRESS
 from stancekit_node.link import MESSAGE, SILENCE_MS, Link
 from stancekit_node.pairing import load_pairing
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _RESULT_MS = 60_000
 _NOTICE_MS = 15_000
 _BATTERY_MS = 10_000
+_VERDICT_KEYS = ("problem", "node", "label", "windows", "in_phase", "counter_phase")
 _LEAST_COUNTDOWN_US = 1_500_000  # for the IMU to settle and its clock to be fitted
 
 
@@ -40,6 +41,9 @@ class Node:
         self._link = self._connect()
         self._step = 0  # through the protocol's conditions
         self._notice = indicator.OFF
+        self._last: dict[str, Any] | None = None  # verdict
+        self._label: dict[str, Any] = {}  # what the sacrum node said of the coming trial
+        self._requested: str | None = None  # the last trial that a computer asked for
         self._active_ms = self._notice_until_ms = self._battery_due_ms = parts.uptime.now_ms()
 
     def run(self) -> None:
@@ -62,6 +66,7 @@ class Node:
                 self._pair()
             elif event == PRESS:
                 self.request_trial()
+            self._serve_console()
             while self._link and self._link.inbox:
                 kind, payload = self._link.inbox.pop(0)
                 if kind == MESSAGE:
@@ -79,47 +84,89 @@ class Node:
         elif self._link:
             messages.send(self._link, messages.REQUEST, None, {}, SILENCE_MS)
 
+    def _serve_console(self) -> None:
+        parts, link = self._parts, self._link
+        request = parts.console.take()
+        if not request:
+            return
+        self._active_ms, asked = parts.uptime.now_ms(), request.get("ask")
+        fields = link.quality() if link and asked == console.LINK else self._status()
+        # Stopping the firmware now would keep the other node from hearing the verdict.
+        fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
+        parts.console.answer(request, fields)
+        if asked == console.BLINK:
+            self._announce(indicator.WORKING, _RESULT_MS)
+        elif asked == console.RECORD and self._leads and request.get("trial") != self._requested:
+            self._requested = request.get("trial")
+            self._take_part(None, request)
+
+    def _status(self) -> "dict[str, Any]":
+        settings, link = self._settings, self._link
+        fields: dict[str, Any] = storage.usage()
+        for key in ("role", "forward", "channel", "protocol", "trial_s"):
+            fields[key] = getattr(settings, key)
+        fields.update(firmware=VERSION, problem=self._own_problem(), settings_complaints=settings.complaints)
+        fields.update(calibrated=any(settings.acc_offset_ug), battery_mv=self._battery_mv, time=self._parts.utc_now())
+        fields.update(peer=link and hexlify(link.peer).decode(), link=bool(link and link.is_up), last=self._last)
+        return fields
+
     def _obey(self, message: "dict[str, Any]") -> None:
         if message["type"] == messages.REQUEST and self._leads:
             self.request_trial()
         elif message["type"] == messages.START and not self._leads:
+            label, self._label = self._label, {}
+            if label.get("trial") == message["trial"]:
+                message.update(label)
             self._take_part(message)
+        elif message["type"] == messages.LABEL:
+            self._label = message
         elif message["type"] == messages.STOP and not message["trial"]:  # the peer refused a press
-            self._show_verdict({"problem": message["problem"], "node": message["node"]})
+            self._show_verdict({"problem": message["problem"], "node": message["node"]}, None)
 
-    def _take_part(self, plan: "dict[str, Any] | None") -> None:
-        """Follow the sacrum node's plan or, with none, make one and lead."""
+    def _take_part(self, plan: "dict[str, Any] | None", request: "dict[str, Any] | None" = None) -> None:
+        """Follow the sacrum node's plan or, with none, make one and lead, as a computer's `request` says."""
         problem, link = self._obstacle(), self._link
         if problem or not link:
-            self._refuse(plan["trial"] if plan else None, problem or problems.NOT_PAIRED)
+            self._refuse(plan["trial"] if plan else None, problem or problems.NOT_PAIRED, request)
             return
         if plan and link.clock.local_us(plan["start_us"]) - self._parts.uptime.now_us() < _LEAST_COUNTDOWN_US:
             self._refuse(plan["trial"], problems.LINK_LOST)
             return
-        agreed, is_announced = plan or self._make_plan(), bool(plan)
+        agreed, is_announced = plan or self._make_plan(request or {}), bool(plan)
         try:
             trial = Trial(self._parts, self._settings, link, agreed)
             if not plan:
-                messages.send(link, messages.START, agreed["trial"], agreed, 1000 * self._settings.countdown_s)
+                self._announce_plan(link, agreed)
                 is_announced = True
             verdict = trial.run()
         except (problems.Problem, MemoryError) as error:
             trial = link.exchanges = None  # type: ignore[assignment]  # frees the heap for the refusal
             problem = problems.MEMORY if isinstance(error, MemoryError) else str(error)
-            self._refuse(agreed["trial"] if is_announced else None, problem)
+            self._refuse(agreed["trial"] if is_announced else None, problem, request)
             return
-        if not verdict["problem"]:  # an invalid condition is repeated
+        if not (verdict["problem"] or request):  # an invalid condition is repeated
             self._step = (self._step + 1) % len(PROTOCOLS[self._settings.protocol])
-        self._show_verdict(verdict)
+        self._show_verdict(verdict, agreed["trial"])
 
-    def _make_plan(self) -> "dict[str, Any]":
+    def _announce_plan(self, link: Link, plan: "dict[str, Any]") -> None:
+        """In two messages, since the whole may not fit in a frame."""
+        start, patience_ms = dict(plan), 1000 * self._settings.countdown_s
+        label = {key: start.pop(key) for key in ("subject", "started")}
+        if any(label.values()):
+            messages.send(link, messages.LABEL, plan["trial"], label, patience_ms)
+        messages.send(link, messages.START, plan["trial"], start, patience_ms)
+
+    def _make_plan(self, request: "dict[str, Any]") -> "dict[str, Any]":
         settings = self._settings
+        trial_s = min(max(request.get("trial_s") or settings.trial_s, SHORTEST_TRIAL_S), LONGEST_TRIAL_S)
         return {
-            "trial": hexlify(self._parts.random_bytes(8)).decode(),
+            "trial": request.get("trial") or hexlify(self._parts.random_bytes(8)).decode(),
             "start_us": self._parts.uptime.now_us() + 1_000_000 * settings.countdown_s,
-            "samples": trial_samples(settings.trial_s),
-            "condition": PROTOCOLS[settings.protocol][self._step],
-            "step": self._step + 1,
+            "samples": trial_samples(trial_s),
+            "condition": request.get("condition") if request else PROTOCOLS[settings.protocol][self._step],
+            "step": request.get("step", 1) if request else self._step + 1,
+            "subject": request.get("subject"),
+            "started": request.get("started") or self._parts.utc_now(),
         }
 
     def _own_problem(self) -> "str | None":
@@ -136,13 +183,15 @@ class Node:
             self._imu_problem = self._parts.imu.check()
         return self._own_problem() or (None if self._link and self._link.is_up else problems.LINK_LOST)
 
-    def _refuse(self, trial: "str | None", problem: str) -> None:
+    def _refuse(self, trial: "str | None", problem: str, request: "dict[str, Any] | None" = None) -> None:
         verdict = {"problem": problem, "node": self._settings.role}
         if self._link:
             messages.send(self._link, messages.STOP, trial, verdict, SILENCE_MS)
-        self._show_verdict(verdict)
+        self._show_verdict(verdict, request.get("trial") if request else trial)
 
-    def _show_verdict(self, verdict: "dict[str, Any]") -> None:
+    def _show_verdict(self, verdict: "dict[str, Any]", trial: "str | None") -> None:
+        self._last = {key: verdict.get(key) for key in _VERDICT_KEYS}
+        self._last.update(trial=trial, is_recorded="own" in verdict)
         report("verdict", verdict)
         if verdict["problem"]:
             self._announce(indicator.invalid(verdict["problem"]), _RESULT_MS)

@@ -6,6 +6,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from stancekit_node.button import Button
+    from stancekit_node.console import Console
     from stancekit_node.imu import Imu
     from stancekit_node.indicator import Indicator
     from stancekit_node.link import Link
@@ -25,6 +26,8 @@ class Parts:
         radio: "Radio",
         button: "Button",
         indicator: "Indicator",
+        console: "Console",
+        utc_now: "Callable[[], str | None]",
         battery_mv: "Callable[[], int | None]",
         feed_watchdog: "Callable[[], None]",
         allow_ctrl_c: "Callable[[bool], None]",
@@ -35,12 +38,16 @@ class Parts:
         self.button, self.indicator, self.battery_mv = button, indicator, battery_mv
         self.allow_ctrl_c, self.random_bytes = allow_ctrl_c, random_bytes
         self.sleep_until_pressed = sleep_until_pressed
+        self.console, self.utc_now = console, utc_now
+        self.idle_ms = 0  # spent waiting in `tick`
         self._feed_watchdog = feed_watchdog
         self._ticked_ms = uptime.now_ms()
 
     def tick(self, link: "Link | None", period_ms: int = TICK_MS) -> int:
         """Wait out the period, then serve what must never wait long. Every loop calls this. Returns the time."""
-        self.uptime.sleep_ms(max(self._ticked_ms + period_ms - self.uptime.now_ms(), 0))
+        spare_ms = max(self._ticked_ms + period_ms - self.uptime.now_ms(), 0)
+        self.uptime.sleep_ms(spare_ms)
+        self.idle_ms += spare_ms
         self._ticked_ms = now_ms = self.uptime.now_ms()
         self._feed_watchdog()
         self.button.poll(now_ms)

@@ -46,6 +46,10 @@ class Radio:
         except OSError:
             pass
 
+    def rssi_dbm(self) -> int:
+        """Of the last packet."""
+        return int(self._slots[2])
+
     def receive(self) -> "tuple[bytes, bytes, int] | None":
         """The sender, the packet and when it arrived, in µs."""
         slots = self._slots

@@ -29,7 +29,7 @@ class Sampler:
         self.is_flowing = False
         self.sample_time: tuple[int, int] | None = None
         self._imu, self._uptime = imu, uptime
-        imu.overruns = 0
+        imu.overruns = imu.peak_words = 0
         self.clock = ImuClock(imu.start())
         self.acquisition = Acquisition(total, grid, self.clock, sinks)
         self._is_open = False

@@ -12,7 +12,7 @@ from stancekit_core.clock import Grid
 from stancekit_core.strategy import StrategyTally, strategy_label, window_label
 from stancekit_core.sway import Sway
 from stancekit_core.viper import TYPE_CHECKING, zeros
-from stancekit_node import indicator, messages
+from stancekit_node import console, indicator, messages
 from stancekit_node.button import HOLD
 from stancekit_node.link import LIVE, TILT
 from stancekit_node.parts import TICK_MS
@@ -49,6 +49,7 @@ class Trial:
         self._clock, self._breaks = link.clock, link.breaks
         self._problem: tuple[str, str] | None = None  # the first one, and the node that had it
         self._is_stopped = False
+        self._state, self._busy_pct = console.COUNTDOWN, 0
         self._heard: dict[str, dict[str, Any]] = {}
         self._live_from = self._live_until = self._live_due_ms = self._tilt_until = 0
         self._grid = Grid(plan["start_us"], None if self._leads else link.clock)
@@ -102,7 +103,8 @@ class Trial:
         return sampler
 
     def _record(self, sampler: Sampler) -> None:
-        acquisition = sampler.acquisition
+        acquisition, parts = sampler.acquisition, self._parts
+        self._state, began_ms, idle_ms = console.RECORDING, parts.uptime.now_ms(), parts.idle_ms
         deadline_ms = self._grid.local_us(acquisition.total) // 1000 + _LAST_SAMPLE_WAIT_MS
         while acquisition.delivered < acquisition.total and not self._is_stopped:
             now_ms = self._sample(sampler, TICK_MS)
@@ -111,6 +113,7 @@ class Trial:
             if now_ms >= self._live_due_ms:
                 self._live_due_ms = now_ms + _LIVE_MS
                 self._share_live()
+        self._busy_pct = 100 - 100 * (parts.idle_ms - idle_ms) // max(parts.uptime.now_ms() - began_ms, 1)
         acquisition.finish()
         self._log.end_samples()
 
@@ -142,6 +145,7 @@ class Trial:
             self._parts.indicator.show(indicator.recording(window_label(self.live.latest_q10) if is_fresh else None))
 
     def _conclude(self, sampler: Sampler) -> "dict[str, Any]":
+        self._state = console.WORKING
         self._parts.indicator.show(indicator.WORKING)
         sync_age_ms = (self._parts.uptime.now_us() - self._clock.updated_us) // 1000
         own = self._sway.finish(lambda: self._parts.tick(self._link, 0))
@@ -152,6 +156,7 @@ class Trial:
             result["label"] = strategy_label(result["windows"], result["in_phase"], result["counter_phase"])
         own["imu_overruns"], own["imu_restarts"] = self._parts.imu.overruns, sampler.restarts
         own["imu_rate_mhz"], own["sync_age_ms"] = sampler.clock.rate_mhz(), sync_age_ms
+        own["busy_pct"], own["fifo_peak_words"] = self._busy_pct, self._parts.imu.peak_words
         result["own"] = own
         if self._leads:
             result["live"] = self.live.counts()
@@ -203,6 +208,7 @@ class Trial:
             self._note(problems.STORAGE)
         if self._parts.button.take() == HOLD:
             self._stop(problems.CANCELLED)
+        self._serve_console()
         while link.inbox:
             kind, payload = link.inbox.pop(0)
             if kind == TILT:
@@ -217,6 +223,18 @@ class Trial:
                 self._is_stopped |= name == messages.STOP
                 if message.get("problem") and not self._problem:
                     self._problem = message["problem"], message["node"]
+
+    def _serve_console(self) -> None:
+        """Every request gets the trial's progress, short enough not to wait for the USB buffer."""
+        request = self._parts.console.take()
+        if not request:
+            return
+        if request.get("ask") == console.CANCEL and request.get("trial") == self._id:
+            self._stop(problems.CANCELLED)
+        fields = self.live.counts()
+        fields.update(state=self._state, role=self._role, trial=self._id, latest_q10=self.live.latest_q10)
+        fields.update(known=self._sway.known, length=self._sway.length)
+        self._parts.console.answer(request, fields)
 
     def _note(self, problem: str) -> None:
         self._problem = self._problem or (problem, self._role)

@@ -29,6 +29,8 @@ def trial_header(parts: "Parts", settings: "Settings", link: "Link", plan: "dict
     return {
         "trial": plan["trial"],
         "condition": plan["condition"],
+        "subject": plan.get("subject"),
+        "started": plan.get("started"),
         "samples": plan["samples"],
         "rate_hz": RATE_HZ,
         "role": settings.role,

@@ -16,6 +16,23 @@ UNIX_TIME_S = 3e8  # larger times are dates; no sensor has been switched on for 
 ClockKind: TypeAlias = Literal["shared", "trial", "unstated", "synced", "wall", "own"]
 
 
+@dataclass(frozen=True, eq=False)
+class NodeTiming:
+    """What one node's log says about the clocks. docs/node-formats.md explains the origins.
+
+    Rows of `exchanges_s` are: sent, received by the peer, answered, received. Rows of `taken_s` are when a sample
+    was due, and when it was taken on this node's clock.
+    """
+
+    source: str
+    trial: str
+    role: str
+    origin_us: int
+    peer_origin_us: int
+    exchanges_s: Array
+    taken_s: Array
+
+
 @dataclass(frozen=True)
 class Clock:
     """What a recording's times count from, which decides how two recordings are aligned.
@@ -33,6 +50,7 @@ class Clock:
     kind: ClockKind = "shared"
     name: str = ""
     wrap_s: float | None = None
+    node_timing: NodeTiming | None = field(default=None, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,11 @@ class Channel:
         self._peer_session, self._peer_challenge = b"", bytes(4)
         self._sent = self._received = 0
 
+    @property
+    def peer_frames(self) -> int:
+        """How many frames the peer had sent in its session, by the last that came."""
+        return self._received
+
     def seal(self, kind: int, payload: bytes) -> bytes:
         if len(payload) > LARGEST_PAYLOAD_BYTES:
             raise ValueError("payload too long")

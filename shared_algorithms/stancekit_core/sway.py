@@ -22,6 +22,7 @@ MOST_MISSING_SAMPLES = 64  # 0.25 s
 MOTIONLESS_UM_S2 = 5000  # horizontal RMS below 1 Hz
 GRAVITY_TOLERANCE_UG = 250_000
 VERTICAL_SINE_SQUARED_PERMILLE = 671  # a forward axis more than 55° from level
+CHECK_DIGITS = 4
 
 _WORN_SPAN_S = 10  # RMS is taken about the mean of each such span, so that a drifting offset is not sway
 
@@ -63,6 +64,7 @@ class Sway:
         summary: dict[str, Any] = {"problem": problems.GAP, "missing_samples": self._track.missing_samples}
         if self._track.known < self.length:
             return summary
+        summary["live_checks"] = self._live_checks()
         up_ug = self._mean_acc_ug(self.length)
         ap, ml = horizontal_weights(up_ug, self._forward, self._gain_ppm)
         span = _WORN_SPAN_S * TRACK_RATE_HZ
@@ -77,6 +79,13 @@ class Sway:
         summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"])
         self._track.values = zeros("H", 0)  # room for the other node's tilt
         return summary
+
+    def _live_checks(self) -> str:
+        """The end of a checksum of each second of the causal tilt, from which a replay can tell where it parts."""
+        tilt, checks = memoryview(self.tilt)[: self.length], ""
+        for at in range(0, self.length, TRACK_RATE_HZ):
+            checks += f"{crc32(tilt[at : at + TRACK_RATE_HZ]) & 0xFFFF:04x}"
+        return checks
 
     def _problem(self, up_ug: "list[int]", slow_sway_um_s2: int) -> "str | None":
         track, gravity_ug = self._track, isqrt(dot(up_ug, up_ug))

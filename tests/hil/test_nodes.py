@@ -79,7 +79,8 @@ def test_selftest_passes(rig, stancekit_cli, figure):
 
 
 @pytest.mark.parametrize(
-    "signal", [pytest.param(each, marks=[] if each in QUICK_SIGNALS else [pytest.mark.sweep]) for each in golden.SIGNALS]
+    "signal",
+    [pytest.param(each, marks=[] if each in QUICK_SIGNALS else [pytest.mark.sweep]) for each in golden.SIGNALS],
 )
 def test_golden_vectors_give_cpythons_bits_in_good_time(rig, signal, monkeypatch, figure):
     streams = [golden.fifo_words(signal, SECONDS, seed) for seed in (0, 1)]

@@ -7,7 +7,7 @@ import pytest
 
 import stancekit_node
 from stancekit import __version__
-from stancekit.sim.nodes.runtime import firmware_files
+from stancekit.nodes.firmware import firmware_files
 from tests.support import golden
 from tests.support.arm import kernels_on_arm
 from tests.support.runtimes import cross_compile, run_script

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 import stancekit
+from stancekit.nodes.firmware import firmware_files
 from stancekit.sim.body import simulate_stance
-from stancekit.sim.nodes.runtime import firmware_files
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit_node.radio import RECEIVE_BUFFER_BYTES

@@ -35,9 +35,10 @@ def port_options(nodes, *roles):
     return [word for role in roles or ROLES for word in ("--port", port(nodes, role))]
 
 
-def on_flash(nodes, role="sacrum"):
+def on_flash(nodes, role="sacrum", *, with_lib=False):
     """Read from the flash model, not through the port."""
-    return nodes.do(nodes.boards[role].flash.fetch)
+    files = nodes.do(nodes.boards[role].flash.fetch)
+    return {name: content for name, content in files.items() if with_lib or not name.startswith("lib/")}
 
 
 def logs_on_flash(nodes, role="sacrum"):

@@ -47,7 +47,12 @@ def sync_errors_s(seed, trial_s, *, is_slow_at_first=False):
         sacrum = pair.sacrum.radio.address
         pair.air.extra_delay_s = lambda packet: 0.003 * (packet.sender != sacrum and packet.sent_s < 14)
 
-    options = {"probe": True, "packet_loss": 0.3, "seed": seed, "before_boot": slow_one_way if is_slow_at_first else None}
+    options = {
+        "probe": True,
+        "packet_loss": 0.3,
+        "seed": seed,
+        "before_boot": slow_one_way if is_slow_at_first else None,
+    }
     with worn_nodes(*worst_clocks(trial_s, (-1) ** seed), **options) as pair:
         logs = trial(pair).logs
     refined = refine(*(log.timing() for log in logs))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from stancekit.clocks import wording
+from stancekit.clocks import nodes, wording
 from stancekit.clocks.match import TapMatch, match_taps
 from stancekit.errors import InputError
 from stancekit.findings import Finding
@@ -50,6 +50,10 @@ def align(
     if "tibia" not in recordings:
         return Aligned(recordings, start_s, end_s)
     sacrum, tibia = recordings["sacrum"], recordings["tibia"]
+    if sacrum.clock.node_timing and tibia.clock.node_timing:
+        refined = nodes.refine(sacrum.clock.node_timing, tibia.clock.node_timing)
+        if sync == "auto":
+            return _by_node_clocks(refined, sacrum, tibia, start_s, end_s)
     asked_s = [seconds for seconds in (start_s, end_s) if seconds is not None]
     around_s = float(sacrum.time_s[0]) + sum(asked_s) / 2 if len(asked_s) == 2 else None
     choice = _automatic(sacrum, tibia, around_s) if sync == "auto" else _as_asked(sync, sacrum, tibia, around_s)
@@ -76,6 +80,22 @@ def share_a_clock(first: Recording, second: Recording) -> bool:
     if (first.clock.name and first.clock.name == second.clock.name) or kinds == {"shared"}:
         return True
     return kinds <= {"shared", "unstated", "wall"} and _sampled_together(first, second)
+
+
+def _by_node_clocks(
+    refined: nodes.Refinement | None, sacrum: Recording, tibia: Recording, start_s: float | None, end_s: float | None
+) -> Aligned:
+    if refined:
+        tibia = replace(tibia, time_s=refined.on_first_clock(tibia.time_s))
+    settings = {
+        "sync": "node_clocks",
+        "sync_offset_s": round(float(tibia.time_s[0] - sacrum.time_s[0]), 6),
+        "sync_drift_ppm": refined and round(1e6 * refined.drift, 1),
+        "sync_uncertainty_s": refined and round(refined.uncertainty_s, 6),
+        "sync_correction_s": refined and round(refined.correction_s, 6),
+    }
+    finding = refined.finding() if refined else nodes.UNREFINED
+    return Aligned({"sacrum": sacrum, "tibia": tibia}, start_s, end_s, settings, (finding,))
 
 
 def _as_asked(sync: str, sacrum: Recording, tibia: Recording, around_s: float | None) -> _Choice:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.arrays import Array, Mask
 
 MIN_EXCHANGES = 8
 STAMP_ROUNDING_S = 0.0005  # a packet's arrival is stamped to the millisecond
 CRYSTAL_SD = 60e-6  # of the difference between two crystals
 _QUICK_SPREAD_S = 0.003  # over the quick round trips; more means a retry, a queue or a flash stall
+_SPELL_S, _SPELL_SPREAD_S = 2.0, 0.001
 _QUICKEST_SHARE = 0.01
 
 
@@ -50,8 +51,7 @@ def fit_clocks(exchanges_s: Array, peer_exchanges_s: Array | None = None) -> Clo
     possible = rounds_s >= -2 * STAMP_ROUNDING_S
     if possible.sum() < MIN_EXCHANGES:
         return None
-    quick_s = np.quantile(rounds_s[possible], 0.1)
-    quick = possible & (rounds_s <= max(quick_s + _QUICK_SPREAD_S, np.sort(rounds_s[possible])[MIN_EXCHANGES - 1]))
+    quick = _quick(out_own, rounds_s, possible)
     time_s, lead_s = ((out_own + in_own) / 2)[quick], ((out_peer - out_own + in_peer - in_own) / 2)[quick]
     centre_s = float(time_s.mean())
     drift, drift_sd = _slope(time_s - centre_s, lead_s - lead_s.mean())
@@ -70,6 +70,15 @@ def fit_clocks(exchanges_s: Array, peer_exchanges_s: Array | None = None) -> Clo
         half_span_s=float(np.abs(time_s - centre_s).max()),
         median_round_s=float(np.median(rounds_s[possible])),
     )
+
+
+def _quick(time_s: Array, rounds_s: Array, possible: Mask) -> Mask:
+    """Leaves out slow exchanges, and whole spells of slightly slower ones, whose delay would pass for drift."""
+    spells = np.unique(time_s // _SPELL_S, return_inverse=True)[1]
+    typical_s = np.array([np.median(rounds_s[spells == spell]) for spell in range(spells.max() + 1)])[spells]
+    quick = possible & (typical_s <= np.quantile(typical_s[possible], 0.2) + _SPELL_SPREAD_S)
+    quick &= rounds_s <= np.quantile(rounds_s[possible], 0.1) + _QUICK_SPREAD_S
+    return quick if quick.sum() >= MIN_EXCHANGES else possible
 
 
 def _slope(time_s: Array, lead_s: Array) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from stancekit.errors import InputError
 from stancekit.files.node_problems import problem_finding
 from stancekit.files.text import read_bytes
 from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2, Recording
+from stancekit.recording import GRAVITY_M_S2, Clock, NodeTiming, Recording
 from stancekit_core import log
 from stancekit_core.frame import FORWARD_AXES
 from stancekit_core.packing import unpack_block
@@ -64,7 +64,19 @@ class NodeLog:
             source=self.source,
             forward=header["forward"],
             findings=tuple(self._findings()),
+            clock=Clock("trial", str(header.get("trial")), node_timing=self.timing()),
         )
+
+    def timing(self) -> NodeTiming:
+        """Without usable origins, the log's clock evidence is left out."""
+        header = self.header
+        origins_us = header.get("origin_us"), header.get("peer_origin_us")
+        is_usable = all(type(each) is int and abs(each) < 1 << 62 for each in origins_us)
+        latest = dict(self.sample_times_us.tolist() if is_usable else ())
+        taken_s = np.array(sorted(latest.items()), np.float64).reshape(-1, 2) / [header["rate_hz"], 1e6]
+        origin_us, peer_origin_us = (header["origin_us"], header["peer_origin_us"]) if is_usable else (0, 0)
+        trial, exchanges_s = str(header.get("trial")), self.exchanges_us / 1e6
+        return NodeTiming(self.source, trial, header["role"], origin_us, peer_origin_us, exchanges_s, taken_s)
 
     def _findings(self) -> list[Finding]:
         role, findings = self.header["role"], []

@@ -128,7 +128,9 @@ class Archive:
         start = local_start(header)
         labels = (start and f"{start:%Y-%m-%d_%H%M%S}", _slug(header.get("subject")), _slug(header.get("condition")))
         stem = "".join(f"{label}_" for label in labels if label) or "trial_"
-        is_taken = any(_trial_of(path) not in (None, trial) for path in (self.folder / (stem + trial[:8])).glob("*.skr"))
+        is_taken = any(
+            _trial_of(path) not in (None, trial) for path in (self.folder / (stem + trial[:8])).glob("*.skr")
+        )
         return self.folder / (stem + (trial if is_taken else trial[:8])) / f"{role}.skr"
 
     def _tidy(self) -> None:

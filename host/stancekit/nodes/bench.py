@@ -56,6 +56,8 @@ def read_sensor(sensor: Any, duration_s: float) -> Recording:
     except OSError as error:
         raise InputError(f"The sensor stopped answering ({error.strerror or error}). Check its wires.") from None
     if len(rows) < 10 * duration_s:
-        raise InputError(f"Only {len(rows)} new readings came in {duration_s:g} s. The sensor is stuck or the bus slow.")
+        raise InputError(
+            f"Only {len(rows)} new readings came in {duration_s:g} s. The sensor is stuck or the bus slow."
+        )
     table = np.array(rows)
     return Recording(table[:, 0], table[:, 1:4], table[:, 4:], source="LSM6DSOX on the bench")

@@ -150,7 +150,11 @@ def _tally(trunk: Sway, leg: Sway) -> tuple[StrategyTally, Array]:
 
 def _has_counts(result: Mapping[str, Any]) -> bool:
     counts = [result.get(key) for key in ("windows", "in_phase", "counter_phase", "rms_ap_um_s2")]
-    return not result.get("problem") and all(type(each) is int and 0 <= each < 1 << 31 for each in counts) and counts[0] != 0
+    return (
+        not result.get("problem")
+        and all(type(each) is int and 0 <= each < 1 << 31 for each in counts)
+        and counts[0] != 0
+    )
 
 
 def _integer_differences(
@@ -180,7 +184,9 @@ def _causal_difference(role: str, own: Mapping[str, Any], summary: Mapping[str, 
 
 def _measures(verdict: Mapping[str, Any] | None, host: StandingResult | None) -> dict[str, float | None]:
     return {
-        "strategy_index_node": (verdict["in_phase"] - verdict["counter_phase"]) / verdict["windows"] if verdict else None,
+        "strategy_index_node": (verdict["in_phase"] - verdict["counter_phase"]) / verdict["windows"]
+        if verdict
+        else None,
         "strategy_index_host": host and host.measures["strategy_index"],
         "acc_rms_ap_node_m_s2": verdict["rms_ap_um_s2"] / 1e6 if verdict else None,
         "acc_rms_ap_host_m_s2": host and host.measures["acc_rms_ap_m_s2"],

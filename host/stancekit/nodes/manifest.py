@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import os
+import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -72,8 +73,10 @@ def _read(path: Path) -> Cells:
     if is_archive(path):
         with zipfile.ZipFile(path) as archive:
             parts = archive.namelist()
-        if "xl/workbook.xml" not in parts or any(word in part for part in parts for word in ("drawing", "pivot", "vba")):
-            raise InputError(f"{path}: adding rows could lose its charts, notes or macros. Give a CSV manifest.")
+            is_plain = "xl/workbook.xml" in parts and not any(re.search("drawing|pivot|vba", part) for part in parts)
+            sheets = (archive.read(part) for part in parts if part.startswith("xl/worksheets/"))
+            if not is_plain or any(re.search(rb"<(\w+:)?f[ >]", sheet) for sheet in sheets):
+                raise InputError(f"{path}: adding rows could spoil its formulas, charts or notes. Give a CSV manifest.")
     return table
 
 
@@ -124,8 +127,6 @@ def _longer_workbook(table: Cells, rows: Sequence[Sequence[object]]) -> bytes:
     from openpyxl import load_workbook  # slow to import
 
     workbook = load_workbook(io.BytesIO(read_bytes(table.path if table.path.is_file() else table.path.parent)))
-    if any(cell.data_type == "f" for sheet in workbook for row in sheet.iter_rows() for cell in row):
-        raise InputError(f"{table.path}: adding rows would lose the values of its formulas. Give a CSV manifest.")
     sheet = workbook.worksheets[0] if table.path.is_file() else workbook[table.path.name]
     for line, row in enumerate(rows, max([table.header_line, *(each.line for each in table.rows)]) + 1):
         for column, value in enumerate(row, 1):

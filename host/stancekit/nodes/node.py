@@ -16,6 +16,7 @@ STOPPED, SILENT = "stopped", "silent"
 POLL_S = 0.1
 LONGEST_TRIAL_WAIT_S = 200.0  # the longest countdown, trial and verdict
 _ATTEMPTS = 3
+_ATTEMPTS_ONCE_HEARD = 8  # then silence is more likely a damaged request
 _RESTART = b"\r\x03\r\x02\x04"  # a soft reset outside the raw REPL runs main.py, and keeps USB and the clock
 
 Status = dict[str, Any]
@@ -34,9 +35,9 @@ class Node:
     def __exit__(self, *error: object) -> None:
         self._line.close()
 
-    def probe(self, request: Mapping[str, object] | None = None, attempts: int = _ATTEMPTS) -> Status:
+    def probe(self, request: Mapping[str, object] | None = None, attempts: int = 0) -> Status:
         """The firmware's answer, or only a `state` of `stopped` (MicroPython's prompt) or `silent`."""
-        for _ in range(attempts):
+        for _ in range(attempts or (_ATTEMPTS_ONCE_HEARD if self._line.bytes_heard else _ATTEMPTS)):
             try:
                 return console.ask(self._line, request or {"ask": protocol.STATUS})
             except console.AtPrompt:

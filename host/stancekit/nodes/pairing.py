@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from stancekit.errors import InputError
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import POLL_S, Node
-from stancekit.nodes.settings import read_settings, require_valid, settings_file
+from stancekit.nodes.settings import node_axis, read_settings, require_valid, settings_file
 from stancekit_core.keys import KEY_BYTES
 from stancekit_node.pairing import PAIRING_PATH, Pairing
 from stancekit_node.settings import SACRUM, TIBIA
@@ -38,8 +38,7 @@ def pair(nodes: Mapping[str, Node], forward: Mapping[str, str | None], shared: M
                 f"Give --{role}-forward=AXIS: the axis printed on the {role} node's sensor that points forward when "
                 "it is worn, such as +z or -z. A wrong one reverses the Strategy Index."
             )
-        changes[role] = {**shared, "role": role, "forward": axis}
-        require_valid(changes[role])
+        changes[role] = {**shared, "role": role, "forward": node_axis(axis, f"--{role}-forward")}
     secret = secrets.token_bytes(KEY_BYTES)
     with ExitStack() as stack:
         services = {role: stack.enter_context(node.service()) for role, node in nodes.items()}

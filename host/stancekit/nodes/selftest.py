@@ -48,7 +48,10 @@ def selftest(node: Node) -> list[Check]:
     checks.append(_within("flash_free_kb", "Free flash", status["free_bytes"] / 1000, "kB", 300, None, advice))
     if status["battery_mv"] is None:
         return [*checks, Check("battery_v", "Battery", None, "V", "", None, "No battery or gauge was found.")]
-    return [*checks, _within("battery_v", "Battery", status["battery_mv"] / 1000, "V", LOW_MV / 1000, None, "Charge it.")]
+    return [
+        *checks,
+        _within("battery_v", "Battery", status["battery_mv"] / 1000, "V", LOW_MV / 1000, None, "Charge it."),
+    ]
 
 
 def rest_checks(rest: AtRest) -> list[Check]:
@@ -80,7 +83,10 @@ def _imu_checks(service: Service) -> list[Check]:
 
 
 def _flash_checks(service: Service) -> list[Check]:
-    label, advice = "Flash write and read-back", "The flash may be worn. Download the trials, and flash MicroPython anew."
+    label, advice = (
+        "Flash write and read-back",
+        "The flash may be worn. Download the trials, and flash MicroPython anew.",
+    )
     try:
         found = service.call("try_flash", _FLASH_PIECES, patience_s=8)
     except OperationFailed as error:
@@ -123,7 +129,9 @@ def _link_readings(node: Node) -> list[dict[str, Any]]:
     return readings
 
 
-def _within(name: str, label: str, value: float, unit: str, low: float | None, high: float | None, advice: str) -> Check:
+def _within(
+    name: str, label: str, value: float, unit: str, low: float | None, high: float | None, advice: str
+) -> Check:
     limit = f"at most {high:g}" if low is None else f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
     passed = (low is None or value >= low) and (high is None or value <= high)
     return Check(name, label, value, unit, limit, passed, advice)

@@ -18,6 +18,16 @@ def read_settings(service: Service) -> dict[str, Any]:
     return fields if isinstance(fields, dict) else {}
 
 
+def node_axis(text: str, option: str) -> str:
+    """An axis as `analyze` takes it, in a node's spelling."""
+    from stancekit.standing import frame  # NumPy is slow to import
+
+    direction = frame.parse_direction(text, option)
+    if abs(direction).max() != 1:
+        raise InputError(f"{option} is {text!r}. A node takes one of +x, -x, +y, -y, +z, -z.")
+    return frame.nearest_axis(direction)
+
+
 def require_valid(changes: Mapping[str, object]) -> None:
     for key, value in changes.items():
         if Settings({"role": "tibia", "forward": "+x", key: value}, []).complaints:

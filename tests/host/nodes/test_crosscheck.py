@@ -49,14 +49,22 @@ def test_a_changed_sample_is_found_to_the_second(check):
     result = check(sacrum, rewritten(tibia, log.SAMPLES, change))
     place = result["first_difference"]
     assert (result["measures"]["bit_exact"], result["trust"]) == (False, "unreliable")
-    assert (place["against"], place["node"], place["stage"], place["time_s"]) == ("integer", "tibia", "causal tilt series", 6)
+    assert (place["against"], place["node"], place["stage"], place["time_s"]) == (
+        "integer",
+        "tibia",
+        "causal tilt series",
+        6,
+    )
 
 
 def test_a_wrong_count_is_found(check):
     sacrum, tibia = trial_logs()
     result = check(with_fields(sacrum, log.RESULT, in_phase=3), tibia)
     assert (result["measures"]["bit_exact"], result["measures"]["within_tolerance"]) == (False, False)
-    assert (result["first_difference"]["stage"], result["first_difference"]["on_node"]) == ("count of in-phase windows", 3)
+    assert (result["first_difference"]["stage"], result["first_difference"]["on_node"]) == (
+        "count of in-phase windows",
+        3,
+    )
 
 
 def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
@@ -71,7 +79,10 @@ def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
     monkeypatch.setattr(crosscheck, "analyze_recordings", reversed_from_5_s)
     result = check(*trial_logs())
     assert (result["measures"]["bit_exact"], result["measures"]["within_tolerance"]) == (True, False)
-    assert (result["first_difference"]["stage"], 2 < result["first_difference"]["time_s"] < 5) == ("covariance index", True)
+    assert (result["first_difference"]["stage"], 2 < result["first_difference"]["time_s"] < 5) == (
+        "covariance index",
+        True,
+    )
 
 
 def test_a_cut_short_log_is_not_called_exact(check):

@@ -22,13 +22,15 @@ def file_log(folder, content):
 def test_halves_meet_whatever_the_order_and_only_verified_copies_are_erased(stancekit_cli, tmp_path):
     first, second = trial_logs(0), trial_logs(1)
     files = {  # the nodes number their folders independently
-        "sacrum": {"trials/00001/log.skr": first[0], "trials/00002/log.skr": second[0][:7000]},
+        "sacrum": {"trials/00001/log.skr": first[0], "trials/00002/log.skr": second[0][:11_000]},
         "tibia": {"trials/00001/log.skr": second[1], f"trials/{AWKWARD}/log.skr": first[1], "trials/9/log.skr": b""},
     }
     with served(files) as nodes:
 
         def run(command, *roles, more=()):
-            return as_json(stancekit_cli("node", command, *port_options(nodes, *roles), "--out", tmp_path, "--json", *more))
+            return as_json(
+                stancekit_cli("node", command, *port_options(nodes, *roles), "--out", tmp_path, "--json", *more)
+            )
 
         assert [each["removed"] for each in run("erase")["nodes"]] == [[], []]
         with cable(nodes, "tibia", to_node=(sent := Counter())):

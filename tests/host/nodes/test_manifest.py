@@ -8,7 +8,10 @@ from stancekit.nodes.archive import StoredTrial
 from stancekit.nodes.manifest import add_trials, require_columns
 from stancekit.study.manifest import read_manifest
 
-ROWS = [["Participant", "Notes", "Task", "Shank", "Lumbar", "Height"], ["Zoë", "a, b; c", "EO", "t.csv", "s.csv", "1.6"]]
+ROWS = [
+    ["Participant", "Notes", "Task", "Shank", "Lumbar", "Height"],
+    ["Zoë", "a, b; c", "EO", "t.csv", "s.csv", "1.6"],
+]
 
 
 def stored(tmp_path, subject="=Søren; 1"):
@@ -24,7 +27,9 @@ def assert_added(path, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize(("separator", "ending", "last"), [(",", "\n", "\n"), (";", "\r\n", ""), ("\t", "\r\n", "\r\n")])
+@pytest.mark.parametrize(
+    ("separator", "ending", "last"), [(",", "\n", "\n"), (";", "\r\n", ""), ("\t", "\r\n", "\r\n")]
+)
 def test_a_text_manifest_keeps_its_bytes(tmp_path, encoding, separator, ending, last):
     path = tmp_path / "study.csv"
     before = (ending.join(separator.join(f'"{cell}"' for cell in row) for row in ROWS) + last).encode(encoding)

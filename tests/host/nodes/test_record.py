@@ -13,7 +13,6 @@ from stancekit.files.node_log import parse_node_log, read_node_log
 from stancekit.nodes.node import Node
 from stancekit.nodes.record import MAX_CONDITION_BYTES, MAX_SUBJECT_BYTES, Plan, record
 from stancekit.study.manifest import read_manifest
-from tests.support.usb_figures import downloaded_coherence
 from tests.support.served import (
     ROLES,
     Counter,
@@ -27,6 +26,7 @@ from tests.support.served import (
     state,
     wait_for,
 )
+from tests.support.usb_figures import downloaded_coherence
 
 SHORT = {"sacrum": {"trial_s": 10, "countdown_s": 4}}
 AWKWARD = "=Ö'Neil\"); import os #, ../\\😀"
@@ -57,7 +57,12 @@ def test_a_protocol_with_only_the_sacrum_plugged_in_becomes_a_study(stancekit_cl
         assert b"Neil" not in sent.data
         assert stancekit_cli("node", "download", "--manifest", "study.csv", *port_options(nodes, "tibia"))[0] == 0
     manifest = read_manifest(tmp_path / "study.csv")
-    assert [manifest.conditions.codes[each.condition] for each in manifest.trials] == ["HS-EO", "HS-EC", "FS-EO", "FS-EC"]
+    assert [manifest.conditions.codes[each.condition] for each in manifest.trials] == [
+        "HS-EO",
+        "HS-EC",
+        "FS-EO",
+        "FS-EC",
+    ]
     for trial in manifest.trials:
         assert (trial.subject, trial.numbers["height_m"]) == (AWKWARD, 1.7)
         for path in trial.files.values():

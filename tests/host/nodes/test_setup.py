@@ -17,6 +17,7 @@ from stancekit.nodes import calibration, discovery, firmware
 from stancekit.nodes.install import require_supported
 from stancekit.nodes.node import Node
 from stancekit.nodes.selftest import NOMINAL_RATE_HZ
+from stancekit.sim.nodes.board import SEND_S
 from stancekit.sim.nodes.port import SerialPort
 from stancekit.sim.nodes.serve import ACC_OFFSET_G, ACC_SENSITIVITY
 from tests.support.runtimes import micropython
@@ -29,13 +30,6 @@ XTENSA_MPY = 10 << 10 | 3 << 8 | 6
 def nodes():
     with served(motions=None) as nodes:
         yield nodes
-
-
-def installed(nodes):
-    """Every file of the firmware, as the node itself reads it."""
-    with Node(port(nodes)) as node, node.service() as service:
-        paths = [f"{folder}/{name}" for folder in firmware.PACKAGES for name in service.call("names", folder)]
-        return {path: service.read_start(path, 10**6) for path in [*paths, "main.py"]}
 
 
 def test_only_boards_that_answer_as_nodes_are_used(nodes, stancekit_cli, tmp_path, monkeypatch, impatient):
@@ -51,7 +45,9 @@ def test_only_boards_that_answer_as_nodes_are_used(nodes, stancekit_cli, tmp_pat
         def __lt__(self, other):
             return self.serial_number < other.serial_number
 
-    infos = [Info(device=str(path), vid=vid, pid=pid, serial_number=str(n)) for n, (path, vid, pid) in enumerate(listed)]
+    infos = [
+        Info(device=str(path), vid=vid, pid=pid, serial_number=str(n)) for n, (path, vid, pid) in enumerate(listed)
+    ]
     monkeypatch.setattr(discovery.list_ports, "comports", lambda: infos)
     monkeypatch.delenv(discovery.PORTS_VARIABLE, raising=False)
     found = as_json(stancekit_cli("node", "list", "--json"))["nodes"]
@@ -73,7 +69,11 @@ def test_only_boards_that_answer_as_nodes_are_used(nodes, stancekit_cli, tmp_pat
 def test_ports_that_cannot_be_used_say_why(nodes, stancekit_cli, tmp_path):
     (tmp_path / "file").touch()
     with Node(port(nodes)):
-        causes = {tmp_path / "none": "no such port", tmp_path / "file": "not a serial port", port(nodes): "other program"}
+        causes = {
+            tmp_path / "none": "no such port",
+            tmp_path / "file": "not a serial port",
+            port(nodes): "other program",
+        }
         for path, cause in {**causes, "loop://": "Give a serial port"}.items():
             status, _, errors = stancekit_cli("node", "status", "--port", path)
             assert (status, cause in errors) == (2, True), errors
@@ -94,15 +94,14 @@ def test_install_survives_an_unplug_and_keeps_the_users_files(stancekit_cli, imp
             assert stancekit_cli(*command, "--force")[0] == 0
         assert damage.count
         expected = firmware.compiled_firmware(firmware.architecture(micropython().mpy))
-        assert installed(nodes) == expected
-        assert on_flash(nodes) == own | {"main.py": expected["main.py"]}
+        assert on_flash(nodes, with_lib=True) == own | expected
 
 
 def test_install_on_a_full_flash_changes_nothing(stancekit_cli):
     with served({"sacrum": {"trials/00001/log.skr": bytes(180_000)}}, blank=True, flash_bytes=1 << 18) as nodes:
         status, _, errors = stancekit_cli("node", "install", *port_options(nodes, "sacrum"))
         assert (status, "flash is full" in errors) == (2, True)
-        assert list(on_flash(nodes)) == ["trials/00001/log.skr"]
+        assert list(on_flash(nodes, with_lib=True)) == ["trials/00001/log.skr"]
 
 
 @pytest.mark.parametrize(
@@ -199,7 +198,7 @@ def test_selftest_measures_what_the_models_were_given_and_finds_faults(nodes, st
     assert found["acc_noise_ug_rthz"]["value"] == pytest.approx(70, rel=0.2)
     assert found["gyro_noise_mdps_rthz"]["value"] == pytest.approx(3.8, rel=0.2)
     assert found["packet_loss_pct"]["value"] == pytest.approx(10, abs=6)
-    assert found["round_trip_ms"]["value"] == pytest.approx(2.0 + 3.2, abs=0.8)
+    assert found["round_trip_ms"]["value"] == pytest.approx(2.0 + 3.2 + 2e3 * SEND_S, abs=0.6)
     imu, air = nodes.boards["tibia"].imu, nodes.pair.air
     imu.is_connected, latency_s, air.latency_s = False, air.latency_s, ((0.006, 0.0002),) * 2
     try:

@@ -52,7 +52,7 @@ def test_analyze_needs_no_options_and_reports_the_sync(stancekit_cli, tmp_path):
     settings = result["settings"]
     assert (settings["sync"], settings["duration_s"], result["strategy"]) == ("node_clocks", 10, "ankle")
     assert 0 < settings["sync_correction_s"] < settings["sync_uncertainty_s"] < 0.005
-    assert settings["sync_drift_ppm"] == pytest.approx(100, abs=40)
+    assert settings["sync_drift_ppm"] == pytest.approx(-100, abs=40)
     assert "node_sync" in codes(result)
     assert as_json(stancekit_cli("analyze", tmp_path, "--json"))["measures"] == result["measures"]
     assert "in step to within" in stancekit_cli("analyze", *paths)[1]

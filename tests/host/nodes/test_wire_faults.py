@@ -163,7 +163,9 @@ def test_a_full_disk(nodes, download, stancekit_cli, tmp_path, monkeypatch, fail
             patch.setattr(
                 archive.Path,
                 "open",
-                lambda path, mode="r", **more: opened(archive.Path("/dev/full") if mode == "ab" else path, mode, **more),
+                lambda path, mode="r", **more: opened(
+                    archive.Path("/dev/full") if mode == "ab" else path, mode, **more
+                ),
             )
         else:
             pytest.skip("there is no /dev/full")

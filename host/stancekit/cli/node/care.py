@@ -71,7 +71,9 @@ def calibrate(ports: PortsOption = None, as_json: JsonOption = False) -> None:
             found.append({"port": node.port, **asdict(fit)})
             if not as_json:
                 axes = zip("xyz", fit.offset_ug, fit.gain_ppm, strict=True)
-                print_table(("Axis", "Offset, mg", "Gain"), [(a, f"{o / 1e3:.1f}", f"{g / 1e6:.4f}") for a, o, g in axes])
+                print_table(
+                    ("Axis", "Offset, mg", "Gain"), [(a, f"{o / 1e3:.1f}", f"{g / 1e6:.4f}") for a, o, g in axes]
+                )
                 say(f"{node.port}: stored. Without it, gravity read up to {1e3 * fit.error_before_g:.0f} mg wrong.")
     if as_json:
         print_json("node calibrate", nodes=found)

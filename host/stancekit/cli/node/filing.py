@@ -91,6 +91,8 @@ def trials_of(copies: Iterable[Copy]) -> list[StoredTrial]:
 def describe(summary: Mapping[str, Any]) -> str:
     outcome = f"invalid ({summary['problem']})" if summary["problem"] else f"{summary['verdict']} strategy"
     wanted = "".join(
-        f" Plug in the {role} node and run `stancekit node download` for its half." for role in ROLES if not summary[role]
+        f" Plug in the {role} node and run `stancekit node download` for its half."
+        for role in ROLES
+        if not summary[role]
     )
     return f"{summary['report'] or summary['folder']}: {outcome}.{wanted}"

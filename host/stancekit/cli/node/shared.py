@@ -19,7 +19,9 @@ OUTPUT_FORMAT = 1
 PortsOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--port", metavar="PORT", help="A node's serial port; may be repeated. Default: STANCEKIT_PORTS, else all on USB."
+        "--port",
+        metavar="PORT",
+        help="A node's serial port; may be repeated. Default: STANCEKIT_PORTS, else all on USB.",
     ),
 ]
 

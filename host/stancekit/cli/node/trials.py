@@ -39,7 +39,8 @@ def record(
         list[str] | None, typer.Option(metavar="NAME", help="Stored with the trial. Repeat it for several trials.")
     ] = None,
     protocol: Annotated[
-        str | None, typer.Option(metavar="NAME", help="four_conditions: eyes open and closed, on the floor and on foam.")
+        str | None,
+        typer.Option(metavar="NAME", help="four_conditions: eyes open and closed, on the floor and on foam."),
     ] = None,
     repeats: Annotated[int, typer.Option(metavar="N", help="Trials of each condition.")] = 1,
     duration: Annotated[
@@ -182,7 +183,9 @@ def _run(sacrum: "Node", plan: "Plan", title: str, verdicts: list[dict[str, Any]
     from stancekit.nodes.record import record as record_trial
     from stancekit.nodes.record import strategy_index
 
-    tell(f"{title}{f', {plan.condition}' if plan.condition else ''}. {_INSTRUCTIONS.get(plan.condition or '', _STANCE)}")
+    tell(
+        f"{title}{f', {plan.condition}' if plan.condition else ''}. {_INSTRUCTIONS.get(plan.condition or '', _STANCE)}"
+    )
     while True:
         if is_guided:
             _answer("Press Enter to start. Ctrl-C stops.")

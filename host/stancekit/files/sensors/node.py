@@ -8,7 +8,6 @@ from stancekit.errors import InputError
 from stancekit.files.node_log import NodeLog, read_node_log
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
 from stancekit.files.timing import RATE_TOLERANCE
-from stancekit.recording import Clock
 
 FORMAT = "stancekit node log"
 
@@ -26,4 +25,4 @@ def _load(log: NodeLog, rate_hz: float | None) -> Samples:
         None if values is None else Stream(recording.time_s, values, 1.0)
         for values in (recording.acc_m_s2, recording.gyr_rad_s)
     )
-    return Samples(acc, gyr, Clock("trial", str(log.header.get("trial"))), recording.findings, recording.forward)
+    return Samples(acc, gyr, recording.clock, recording.findings, recording.forward)

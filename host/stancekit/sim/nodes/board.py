@@ -1,10 +1,13 @@
 """One simulated board: its wiring, clock, watchdog and power, around a running interpreter."""
 
+import errno
 import json
 import math
 import random
+import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
 from stancekit.sim.nodes import flash
@@ -17,6 +20,10 @@ from stancekit.sim.nodes.radio import Radio
 BOOT_S = 0.3
 CALL_S = 0.0001  # the firmware's own computing takes no virtual time, so each call is charged a little
 SEND_S = 0.0004
+SOFT_RESET_S = 0.05
+USB_BYTES_PER_S = 11_500  # the board's build echoes its output to a UART, and waits for that
+_CLOCK_AT_POWER_ON = datetime(2000, 1, 1)
+_USB_BUFFER_BYTES = 256
 _BUTTON_PIN, _LED_PIN, _BATTERY_PIN = 0, 13, 2
 _BATTERY_DIVIDER = 3.7624
 
@@ -37,7 +44,10 @@ WIRINGS = {"feather_esp32s3": Wiring(3, 4, 33, 21, 7), "feathers3": Wiring(8, 9,
 
 @dataclass(frozen=True)
 class NodeSetup:
-    """`settings` add to the node's settings.json. `uptime_s` is what its clock shows at the first boot."""
+    """`settings` add to the node's settings.json. `uptime_s` is what its clock shows at the first boot.
+
+    A node that `has_repl` runs what is on its flash, as a board does; others run the shipped source and stop there.
+    """
 
     settings: Mapping[str, object] = field(default_factory=dict)
     imu: ImuTraits = field(default_factory=ImuTraits)
@@ -47,6 +57,8 @@ class NodeSetup:
     gauge: str | None = "max17048"
     flash_bytes: int = 6 << 20
     heap_bytes: int = 1 << 20
+    has_repl: bool = False
+    is_blank: bool = False
 
 
 class Board:
@@ -70,12 +82,27 @@ class Board:
         self._watchdog_s = self._bite_s = math.inf
         self._pins: dict[int, int] = {}
         self._bus_pins = self._wake_pin = -1
-        self._is_stalled = self._allows_ctrl_c = self._has_ctrl_c = False
+        self._is_stalled = self._allows_ctrl_c = self._has_ctrl_c = self._is_starting = False
+        self._operation = wire.SLEEP  # the last one that needed an answer
+        self._clock_origin = _CLOCK_AT_POWER_ON
+        self._cable, self._usb_input, self._usb_output = bytearray(), bytearray(), bytearray()
 
     @property
     def due_s(self) -> float:
         """When this board next does something."""
-        return min(self._now_s if self._process else math.inf, self._bite_s)
+        return min(self._now_s if self._process and not self.awaits_input else math.inf, self._bite_s)
+
+    @property
+    def awaits_input(self) -> bool:
+        return self._operation == wire.USB_READ and not (self._usb_input or self._has_ctrl_c)
+
+    @property
+    def has_output(self) -> bool:
+        return bool(self._usb_output)
+
+    @property
+    def has_crashed(self) -> bool:
+        return self._process is not None and self._process.has_ended
 
     def events(self, name: str) -> list[dict[str, Any]]:
         return [line[name] for _, line in self.console if name in line]
@@ -91,8 +118,14 @@ class Board:
         self.halt(now_s, "running")
         self._boot_s, self._boot_uptime_s = now_s, 0.0 if self.boots else self.setup.uptime_s
         self.boots += 1
-        self._now_s, self._allows_ctrl_c = now_s + BOOT_S, True
-        self._process = self.flash.start("run", self.setup.heap_bytes, self.local_us(self._now_s))
+        self._cable.clear()
+        self._usb_input.clear()
+        self._start("repl" if self.setup.has_repl else "run", now_s + BOOT_S)
+
+    def _start(self, task: str, now_s: float) -> None:
+        self._now_s, self._operation, self._has_ctrl_c = now_s, wire.SLEEP, False
+        self._allows_ctrl_c, self._is_starting = True, self.setup.has_repl
+        self._process = self.flash.start(task, self.setup.heap_bytes, self.local_us(now_s))
 
     def halt(self, now_s: float, state: str = "off") -> None:
         """Cut the power, or stop in another way. At the REPL the pins and the watchdog carry on."""
@@ -100,6 +133,8 @@ class Board:
             self._process.kill()
         self._process, self._answer, self.state = None, None, state
         self.radio.switch(False)
+        if state == "off":
+            self._clock_origin = _CLOCK_AT_POWER_ON - timedelta(seconds=now_s)
         if state != "repl":
             self._watchdog_s = self._bite_s = math.inf
             self._pins.clear()
@@ -114,22 +149,56 @@ class Board:
         """What mpremote does first when it connects."""
         self._has_ctrl_c = self._allows_ctrl_c
 
+    def receive_input(self, data: bytes, now_s: float) -> None:
+        """Bytes from the computer. Where Ctrl-C is allowed, it interrupts and drops what came before it."""
+        self._cable += data if self._process else b""
+        if self._is_starting or not self._cable:
+            return
+        if self._allows_ctrl_c and 3 in self._cable:
+            del self._cable[: self._cable.rindex(3) + 1]
+            self._usb_input.clear()
+            self._has_ctrl_c = True
+            if self._operation == wire.SLEEP:
+                self._now_s = min(self._now_s, now_s + CALL_S)
+        if self._operation == wire.USB_READ:
+            self._now_s = max(self._now_s, now_s)
+        self._usb_input += self._cable
+        self._cable.clear()
+
+    def take_output(self) -> bytes:
+        output = bytes(self._usb_output)
+        self._usb_output.clear()
+        return output
+
     def step(self) -> None:
         """Answer the request that has now finished, and run the firmware up to its next one."""
         process = self._process
-        if not process or self._bite_s < self._now_s:
+        if not process or self._bite_s < self._now_s or self.due_s > self._now_s:
             self.watchdog_resets += 1
             self.boot(self._bite_s)
             return
         if self._answer:
             self.radio.collect(self._now_s, self._stamp_ms)
-            flags = wire.BUTTON_UP * (self._now_s >= self._button_up_s) | wire.CTRL_C * self._has_ctrl_c
-            flags |= wire.PACKET_WAITING * bool(self.radio.received)
-            process.reply(self.local_us(self._now_s), self._answer[0], flags, self._answer[1])
-            self._has_ctrl_c = False
+            result, data = self._answer
+            interrupts = self._has_ctrl_c and not self._is_stalled  # littlefs is not interrupted on a board
+            if self._operation == wire.USB_READ and not interrupts:
+                data = bytes(self._usb_input[:_USB_BUFFER_BYTES])
+                del self._usb_input[:_USB_BUFFER_BYTES]
+            flags = wire.BUTTON_UP * (self._now_s >= self._button_up_s) | wire.CTRL_C * interrupts
+            flags |= wire.PACKET_WAITING * bool(self.radio.received) | wire.USB_WAITING * bool(self._usb_input)
+            process.reply(self.local_us(self._now_s), result, flags, data)
+            self._has_ctrl_c &= not interrupts
         while (request := process.read()).operation < wire.FIRST_ANSWERED:
             self._obey(request)
-        self._is_stalled = request.operation in flash.OPERATIONS
+        self._operation, self._is_stalled = request.operation, request.operation in flash.OPERATIONS
+        if request.operation == wire.HARD_RESET:
+            self.boot(self._now_s)
+            return
+        if request.operation == wire.SOFT_RESET:
+            self.halt(self._now_s, "repl")
+            self.state = "running"
+            self._start("raw_repl" if request.first else "repl", self._now_s + SOFT_RESET_S)
+            return
         if request.operation in (wire.DEEP_SLEEP, wire.EXIT):
             self._wake_pin = request.first
             self.halt(self._now_s, "repl" if request.operation == wire.EXIT else "asleep")
@@ -152,12 +221,27 @@ class Board:
             if self.radio.is_buffer_damaged:
                 return 1, b"", CALL_S
             return 0, self.radio.received.popleft() if self.radio.received else b"", CALL_S
+        if operation == wire.USB_READ:  # answered when there is something to read
+            return 0, b"", 0.0
+        if operation == wire.READ_ADDRESS:
+            return 0, self.radio.address, 0.0
+        if operation in (wire.SET_CLOCK, wire.READ_CLOCK):
+            return self._serve_clock(request)
         if operation == wire.RANDOM:
             return 0, self._random.randbytes(request.first), CALL_S
         if operation == wire.READ_ADC:
             is_wired = (self.setup.board, request.first) == ("feathers3", _BATTERY_PIN)
             return is_wired * round(1000 * self.bus.battery_mv / _BATTERY_DIVIDER), b"", CALL_S
         return self.flash.serve(request, self._now_s)
+
+    def _serve_clock(self, request: Request) -> tuple[int, bytes, float]:
+        elapsed = timedelta(seconds=self._now_s)
+        try:
+            if request.operation == wire.SET_CLOCK:
+                self._clock_origin = datetime(*struct.unpack("<6H", request.data)) - elapsed
+            return 0, struct.pack("<8H", *(self._clock_origin + elapsed).timetuple()[:8]), 0.0
+        except (ValueError, OverflowError):
+            return -errno.EINVAL, b"", 0.0
 
     def _obey(self, request: Request) -> None:
         operation, first, second, data = request
@@ -177,8 +261,12 @@ class Board:
             if first == self._wiring.pixel and self._pins.get(self._wiring.pixel_power):
                 self.pixel.append((self._now_s, data))
         elif operation == wire.ALLOW_CTRL_C:
-            self._allows_ctrl_c = bool(first)
-        elif operation == wire.PRINT:
+            self._allows_ctrl_c, self._is_starting = bool(first), False
+            self._has_ctrl_c &= self._allows_ctrl_c
+        elif operation == wire.USB_WRITE and self.setup.has_repl:
+            self._usb_output += data
+            self._now_s += len(data) / USB_BYTES_PER_S
+        elif operation == wire.USB_WRITE:
             self.console.append((self._now_s, json.loads(data)))
         else:
             self._now_s += SEND_S if operation == wire.SEND else CALL_S

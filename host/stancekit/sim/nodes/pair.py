@@ -17,6 +17,7 @@ from stancekit.sim.nodes.flash import Flash
 from stancekit.sim.nodes.imu import Motion
 from stancekit.sim.nodes.radio import Air, Packet, Radio
 from stancekit.sim.nodes.runtime import Runtime, find_runtime, stage_firmware
+from stancekit_core.clock import RATE_HZ
 from stancekit_core.frames import HEAD_BYTES
 from stancekit_node.pairing import PAIRING_PATH, Pairing
 from stancekit_node.settings import SACRUM, SETTINGS_PATH, TIBIA
@@ -43,7 +44,7 @@ class NodePair:
     ) -> None:
         self.runtime = runtime or find_runtime()
         self.now_s = 0.0
-        self.trial_start_s = math.inf
+        self.trial_start_s, self.trial_length_s = math.inf, 0.0
         self._events: list[tuple[float, int, Callable[[], object]]] = []
         self._event_numbers = itertools.count()
         self._folder = tempfile.TemporaryDirectory(prefix="stancekit-nodes-")
@@ -107,13 +108,14 @@ class NodePair:
         files = {SETTINGS_PATH: json.dumps(settings).encode()}
         if secret:
             files[PAIRING_PATH] = Pairing(peer, secret).to_json().encode()
-        flash.store(files)
+        flash.store({} if setup.is_blank else files)
         return Board(setup, flash, Radio(self.air, ADDRESSES[role]), seed)
 
     def _overhear_start(self, packet: Packet) -> None:
         """The simulated person takes the cue from the sacrum node's start message, as a real one would from the LED."""
         if b'"start_us"' in packet.data and packet.sender == ADDRESSES[SACRUM] and packet.keys:
             text = packet.data[HEAD_BYTES + 4 :].decode("latin-1")
-            start_us = json.JSONDecoder().raw_decode(text)[0]["start_us"]
+            plan = json.JSONDecoder().raw_decode(text)[0]
+            start_us, self.trial_length_s = plan["start_us"], plan["samples"] / RATE_HZ
             wraps = round((self.sacrum.local_us(packet.sent_s) - start_us) / _TICKS_MS_PERIOD_US)  # before its boot
             self.trial_start_s = self.sacrum.true_s(start_us + wraps * _TICKS_MS_PERIOD_US)

@@ -26,7 +26,8 @@ class Request(NamedTuple):
 
 
 class NodeProcess:
-    """`task` is `run` for the firmware, or `store` or `fetch` to move files to or from the flash."""
+    """`task` is `run` for the shipped firmware, `repl` or `raw_repl` for whatever is on the flash and then the
+    REPL, or `store` or `fetch` to move files to or from the flash."""
 
     def __init__(
         self, runtime: Runtime, stage: Path, *, task: str, folder: Path, blocks: int, heap_bytes: int, now_us: int = 0
@@ -40,6 +41,10 @@ class NodeProcess:
         self.read()
         job = {"task": task, "stage": str(stage), "folder": str(folder), "blocks": blocks}
         self.reply(now_us, 0, wire.BUTTON_UP, json.dumps(job, ensure_ascii=False).encode())
+
+    @property
+    def has_ended(self) -> bool:
+        return self._process.returncode is not None
 
     def read(self) -> Request:
         head = self._output.read(_REQUEST.size)

@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import stancekit_core
-import stancekit_node
+from stancekit.nodes.firmware import VIPER_DECORATOR, firmware_files
 
-_VIPER_DECORATOR = "@micropython.viper"
 _PROBE = """
 import sys, vfs
 vfs.VfsLfs2
@@ -21,7 +19,7 @@ try:
     print("viper", end=" ")
 except SyntaxError:
     print("bytecode", end=" ")
-print(".".join(map(str, sys.implementation.version[:3])))
+print(".".join(map(str, sys.implementation.version[:3])), getattr(sys.implementation, "_mpy", 0))
 """
 
 
@@ -33,6 +31,7 @@ class Runtime:
     version: str
     command: tuple[str, ...]
     has_viper: bool = False
+    mpy: int = 0  # its format of compiled code
 
 
 CPYTHON = Runtime("cpython", sys.version.split()[0], (sys.executable, "-S", "-B"))
@@ -49,21 +48,11 @@ def find_runtime() -> Runtime:
     for command in commands:
         try:
             probe = subprocess.run([*command, "-c", _PROBE], capture_output=True, text=True, timeout=20, check=True)
-            emitter, version = probe.stdout.split()
+            emitter, version, mpy = probe.stdout.split()
         except (OSError, ValueError, subprocess.SubprocessError):
             continue
-        return Runtime("micropython", version, command, has_viper=emitter == "viper")
+        return Runtime("micropython", version, command, has_viper=emitter == "viper", mpy=int(mpy))
     return CPYTHON
-
-
-def firmware_files() -> dict[str, Path]:
-    """Every source file of a node, by its path on the node's flash."""
-    node = Path(stancekit_node.__file__).parent
-    main = node / "main.py"  # in the wheel; a checkout has it beside the package
-    files = {"main.py": main if main.exists() else node.parent / "main.py"}
-    for package in (Path(stancekit_core.__file__).parent, node):
-        files |= {f"lib/{package.name}/{path.name}": path for path in sorted(package.glob("*.py")) if path != main}
-    return files
 
 
 def stage_firmware(folder: Path, *, viper: bool) -> None:
@@ -76,4 +65,4 @@ def stage_firmware(folder: Path, *, viper: bool) -> None:
     for name, path in sources.items():
         text = path.read_text(encoding="utf-8")
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text if viper else text.replace(_VIPER_DECORATOR, ""), encoding="utf-8")
+        (folder / name).write_text(text if viper else text.replace(VIPER_DECORATOR, ""), encoding="utf-8")

@@ -12,6 +12,7 @@ from stancekit.files.node_log import SIMULATED_NODE, parse_node_log
 from stancekit.files.node_problems import problem_finding
 from stancekit.files.results import result_files
 from stancekit.findings import Finding, Severity, worst_first
+from stancekit.nodes.settings import node_axis
 from stancekit.recording import Recording
 from stancekit.result import Result
 from stancekit.sim.nodes.board import NodeSetup
@@ -56,15 +57,10 @@ def screen(
 
     The simulated IMUs add no noise, because a recording already has its sensor's.
     """
-    if not all(abs(error) <= MAX_CLOCK_ERROR_PCT for error in clock_error_pct):
-        raise InputError(
-            f"--clock-error-pct must be two numbers from -{MAX_CLOCK_ERROR_PCT:g} to {MAX_CLOCK_ERROR_PCT:g}."
-        )
-    if not 0 <= packet_loss <= 1:
-        raise InputError(f"--packet-loss is {packet_loss:g}. Give a share from 0 to 1, such as 0.3 for 30 %.")
+    require_faults(clock_error_pct, packet_loss)
     recordings = {"sacrum": sacrum, "tibia": tibia}
     playback = prepare_playback(recordings)
-    forwards = _forward_axis("sacrum", sacrum, sacrum_forward), _forward_axis("tibia", tibia, tibia_forward)
+    forwards = forward_axis("sacrum", sacrum, sacrum_forward), forward_axis("tibia", tibia, tibia_forward)
     setups = [
         NodeSetup({"forward": forward, "trial_s": playback.duration_s}, ImuTraits(clock_error_pct=error), ppm)
         for forward, error, ppm in zip(forwards, clock_error_pct, CRYSTAL_PPM, strict=True)
@@ -120,7 +116,16 @@ def screen_files(result: ScreenResult) -> dict[str, str | bytes]:
     return files | {"result.json": result.to_json() + "\n"}
 
 
-def _forward_axis(site: str, recording: Recording, given: str | None) -> str:
+def require_faults(clock_error_pct: tuple[float, float], packet_loss: float) -> None:
+    if not all(abs(error) <= MAX_CLOCK_ERROR_PCT for error in clock_error_pct):
+        raise InputError(
+            f"--clock-error-pct must be two numbers from -{MAX_CLOCK_ERROR_PCT:g} to {MAX_CLOCK_ERROR_PCT:g}."
+        )
+    if not 0 <= packet_loss <= 1:
+        raise InputError(f"--packet-loss is {packet_loss:g}. Give a share from 0 to 1, such as 0.3 for 30 %.")
+
+
+def forward_axis(site: str, recording: Recording, given: str | None) -> str:
     option, stated = f"--{site}-forward", recording.forward if given is None else given
     if stated is None:
         advice = frame.how_to_find_forward(np.nanmean(recording.acc_m_s2, axis=0)).partition(" Or start")[0]
@@ -128,10 +133,7 @@ def _forward_axis(site: str, recording: Recording, given: str | None) -> str:
             f"{recording.source}: a node must be told its forward axis, and a wrong one reverses the Strategy "
             f"Index. Give {option}=AXIS. {advice}"
         )
-    direction = frame.parse_direction(stated, option)
-    if np.abs(direction).max() != 1:
-        raise InputError(f"{option} is {stated!r}. A node takes one of +x, -x, +y, -y, +z, -z.")
-    return frame.nearest_axis(direction)
+    return node_axis(stated, option)
 
 
 def _play(pair: NodePair, playback: Playback) -> tuple[dict[str, Any], dict[str, bytes]]:

@@ -31,6 +31,7 @@ from stancekit_core.sway import LONGEST_TRIAL_S
 from stancekit_node.settings import SACRUM, TIBIA
 
 MAX_SPEED = 1000.0
+BENCH_HELP = "Type press, hold, reset, unplug or plug, then sacrum or tibia; `turn tibia -x` lays -x up."
 # What a sensor may have, so that calibration has something to find.
 ACC_OFFSET_G = {SACRUM: (0.012, -0.007, 0.018), TIBIA: (-0.015, 0.004, -0.009)}
 ACC_SENSITIVITY = {SACRUM: (1.006, 0.993, 1.002), TIBIA: (0.996, 1.008, 0.991)}
@@ -38,11 +39,14 @@ ACC_SENSITIVITY = {SACRUM: (1.006, 0.993, 1.002), TIBIA: (0.996, 1.008, 0.991)}
 _SLICE_S = 0.01  # of virtual time between looks at the ports
 _MOST_LAG_S = 0.1  # of wall time; a machine that is too slow does not rush to catch up
 _WORN_MARGIN_S = 1.0
+_HURRY_S = 6.0  # of virtual time after anything happens
 _Result = TypeVar("_Result")
 
 
 class ServedNodes:
     """Runs in a thread of its own within a `with` block. Reach `pair` and `ports` from outside through `do`.
+
+    `speed` shortens waits: while nothing is going on, time passes as usual, which spares the processor.
 
     The nodes lie still with +z up, and are worn during each trial: by `motions` if given, which then have a real
     sensor's errors already, or else by a simulated person. `blank` boards have only MicroPython.
@@ -67,6 +71,7 @@ class ServedNodes:
         if not 0 < speed <= MAX_SPEED:
             raise InputError(f"--speed is {speed:g}. Give a number above 0, up to {MAX_SPEED:g}.")
         self.speed = speed
+        self._hurry_until_s = 0.0
         self.faces_up = dict.fromkeys((SACRUM, TIBIA), "+z")
         self._is_playback = motions is not None
         self._motions = motions or _simulated_person(seed)
@@ -139,9 +144,7 @@ class ServedNodes:
             **{("turn", face): lambda board: self.faces_up.update({role: rest[0]}) for face in FORWARD_AXES},
         }
         if role not in self.boards or (verb, *rest) not in actions:
-            raise InputError(
-                "Type press, hold, reset, unplug or plug and then sacrum or tibia; or turn sacrum -x to lay that axis up."
-            )
+            raise InputError(BENCH_HELP)
         self.do(lambda: actions[verb, *rest](self.boards[role]))
 
     def _run(self) -> None:
@@ -149,14 +152,18 @@ class ServedNodes:
         while not self._stopping.is_set():
             while not self._jobs.empty():
                 self._jobs.get()()
+                self._hurry_until_s = pair.now_s + _HURRY_S
             for role, board in self.boards.items():
                 self.ports[role].send(board.take_output())
-                board.receive_input(self.ports[role].receive(), pair.now_s)
+                board.receive_input(received := self.ports[role].receive(), pair.now_s)
+                if received:
+                    self._hurry_until_s = pair.now_s + _HURRY_S
+            speed = self._present_speed()
             earlier_s, paced_s = paced_s, time.monotonic()
-            owed_s = min(owed_s + self.speed * (paced_s - earlier_s), self.speed * _MOST_LAG_S + _SLICE_S)
+            owed_s = min(owed_s + speed * (paced_s - earlier_s), speed * _MOST_LAG_S + _SLICE_S)
             if owed_s <= 0:
                 waiting = [each for port in self.ports.values() if (each := port.listening_descriptor) is not None]
-                select.select(waiting, [], [], max(-owed_s / self.speed, 0.001))
+                select.select(waiting, [], [], max(-owed_s / speed, 0.001))
                 continue
             began_s = pair.now_s
             next_s = min(board.due_s for board in pair.boards) - began_s
@@ -167,6 +174,12 @@ class ServedNodes:
                     if board.has_crashed and not self._stopping.is_set():
                         board.boot(pair.now_s)
             owed_s -= pair.now_s - began_s
+
+    def _present_speed(self) -> float:
+        pair = self.pair
+        is_in_trial = pair.now_s < pair.trial_start_s + pair.trial_length_s + _HURRY_S < math.inf
+        is_busy = pair.now_s < self._hurry_until_s and not any(board.awaits_input for board in pair.boards)
+        return self.speed if is_in_trial or is_busy else min(self.speed, 1.0)
 
     def _motion(self, role: str) -> Motion:
         offset_m_s2 = GRAVITY_M_S2 * np.array(ACC_OFFSET_G[role])

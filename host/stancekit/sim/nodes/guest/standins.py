@@ -1,6 +1,7 @@
-"""The parts of the ESP32 port's modules that the firmware uses. Each class stands in for a module."""
+"""The parts of the ESP32 port's modules that the firmware and mpremote use. Each class stands in for a module."""
 
 import os as real_os
+import struct
 
 from . import wire
 
@@ -31,6 +32,20 @@ class time:
     def sleep_ms(duration_ms: int) -> None:
         board.ask(wire.SLEEP, duration_ms)
 
+    @staticmethod
+    def sleep(duration_s: float) -> None:
+        board.ask(wire.SLEEP, int(1000 * duration_s))
+
+    @staticmethod
+    def ticks_diff(later: int, earlier: int) -> int:
+        return ((later - earlier + (1 << 29)) & _TICKS_MASK) - (1 << 29)
+
+    @staticmethod
+    def gmtime() -> "tuple[int, ...]":
+        return struct.unpack("<8H", board.ask(wire.READ_CLOCK)[1])
+
+    localtime = gmtime
+
 
 class Os:
     """The interpreter's own module, with random numbers that follow the simulation's seed."""
@@ -43,6 +58,10 @@ class Os:
 
 
 class micropython:
+    @staticmethod
+    def const(value: int) -> int:
+        return value
+
     @staticmethod
     def kbd_intr(character: int) -> None:
         board.tell(wire.ALLOW_CTRL_C, character == 3)
@@ -88,6 +107,22 @@ class machine:
 
         def feed(self) -> None:
             board.tell(wire.FEED_WATCHDOG)
+
+    class RTC:
+        def datetime(self, fields: "tuple[int, ...] | None" = None) -> "tuple[int, ...] | None":
+            if fields is None:
+                now = time.gmtime()
+                return now[:3] + now[6:7] + now[3:6] + (0,)
+            _check(board.ask(wire.SET_CLOCK, 0, 0, struct.pack("<6H", *(fields[:3] + fields[4:7]))))
+            return None
+
+    @staticmethod
+    def unique_id() -> bytes:
+        return board.ask(wire.READ_ADDRESS)[1]
+
+    @staticmethod
+    def reset() -> None:
+        board.ask(wire.HARD_RESET)
 
     @staticmethod
     def freq(clock_hz: int) -> None:
@@ -151,8 +186,11 @@ class network:
         def active(self, on: bool) -> None:
             self._is_active = on
 
-        def config(self, *, channel: int, pm: int) -> None:
+        def config(self, query: str = "", *, channel: int = 0, pm: int = 1) -> "bytes | None":
+            if query == "mac":
+                return machine.unique_id()
             board.tell(wire.WLAN, channel if self._is_active else 0, pm != self.PM_NONE)
+            return None
 
 
 class espnow:

@@ -1,13 +1,11 @@
 """Does what a board does before main.py: mounts the flash and provides the port's modules."""
 
-import builtins
 import gc
-import io
 import json
 import os
 import sys
 
-from . import standins, wire
+from . import standins, usb, wire
 from .standins import BLOCK_BYTES, board
 
 TYPE_CHECKING = False
@@ -27,7 +25,7 @@ class _HostFolderVfs:
 
 
 def _mount_flash(stage: str, folder: str, blocks: int, sizes: "dict[str, int]") -> "dict[str, Any]":
-    """Returns the modules that depend on how the flash is provided."""
+    """Returns the modules that depend on how the flash is provided. The firmware in `stage`, if any, covers /lib."""
     standins.esp32.Partition.blocks = blocks
     system: Any = standins.Os()
     if not IS_MICROPYTHON:
@@ -38,7 +36,7 @@ def _mount_flash(stage: str, folder: str, blocks: int, sizes: "dict[str, int]") 
         return {"os": system, "vfs": _HostFolderVfs()}
     import vfs
 
-    firmware, partition = vfs.VfsPosix(stage), standins.esp32.Partition()
+    firmware, partition = stage and vfs.VfsPosix(stage), standins.esp32.Partition()
     try:
         littlefs = vfs.VfsLfs2(partition, **sizes)
     except OSError:
@@ -48,9 +46,10 @@ def _mount_flash(stage: str, folder: str, blocks: int, sizes: "dict[str, int]") 
         littlefs = vfs.VfsLfs2(partition, **sizes)
     vfs.umount("/")
     vfs.mount(littlefs, "/")
-    vfs.mount(firmware, "/lib")
+    if firmware:
+        vfs.mount(firmware, "/lib")
     os.chdir("/")
-    sys.path[:] = ["/lib"]
+    sys.path[:] = ["/lib"] if firmware else ["", "/lib"]
     return {"os": system}
 
 
@@ -77,11 +76,11 @@ def _send_files(folder: str) -> None:
             with open(path, "rb") as file:
                 board.tell(wire.FILE, len(path.encode()), 0, path.encode() + file.read())
             board.ask(wire.SLEEP)
-        elif path != "lib":
+        else:
             _send_files(path + "/")
 
 
-def _run_firmware(modules: "dict[str, Any]") -> None:
+def _provide(modules: "dict[str, Any]") -> None:
     for name in ("hashlib", "binascii", "struct", "array"):  # CPython's need its own `time` and `os`
         __import__(name)
     for name in ("time", "micropython", "machine", "esp32", "neopixel", "network", "espnow"):
@@ -89,30 +88,28 @@ def _run_firmware(modules: "dict[str, Any]") -> None:
     if not IS_MICROPYTHON:
         setattr(gc, "threshold", lambda allocated_bytes: None)  # noqa: B010
     sys.modules.update(modules)
-    setattr(builtins, "print", lambda line: board.tell(wire.PRINT, 0, 0, line.encode()))  # noqa: B010
+    usb.take_over_streams()
     gc.collect()
-    __import__("main")
-
-
-def _describe(error: Exception) -> str:
-    text = io.StringIO()
-    if IS_MICROPYTHON:
-        getattr(sys, "print_exception")(error, text)  # noqa: B009
-    else:
-        __import__("traceback").print_exception(error, file=text)
-    return text.getvalue()
 
 
 def main() -> None:
     job = json.loads(board.ask(wire.DESCRIBE)[1])
     try:
-        modules = _mount_flash(job["stage"], job["folder"], job["blocks"], {} if job["task"] == "run" else _BULK_SIZES)
+        has_repl = job["task"] in ("repl", "raw_repl")
+        if has_repl:
+            from . import repl  # while its file can still be reached
+        stage, sizes = (job["stage"], {}) if job["task"] == "run" else ("", _BULK_SIZES)
+        modules = _mount_flash(stage, job["folder"], job["blocks"], sizes)
         if job["task"] == "store":
             _store_files()
         elif job["task"] == "fetch":
             _send_files("")
+        elif has_repl:
+            _provide(modules)
+            repl.serve(job["task"] == "raw_repl")
         else:
-            _run_firmware(modules)
+            _provide(modules)
+            __import__("main")
     except Exception as error:
-        board.ask(wire.EXIT, 0, 0, _describe(error).encode())
+        board.ask(wire.EXIT, 0, 0, usb.describe(error).encode())
     board.ask(wire.EXIT)

@@ -9,23 +9,29 @@ if TYPE_CHECKING:
 
 REQUEST = "<BiiI"  # operation, two numbers, size of the data that follows
 REPLY = "<qiBI"  # the node's µs, a result (negative: an errno), flags, size of the data that follows
-BUTTON_UP, PACKET_WAITING, CTRL_C = 1, 2, 4
+BUTTON_UP, PACKET_WAITING, CTRL_C, USB_WAITING = 1, 2, 4, 8
 
 # The node does not wait for an answer to these.
-SET_PIN, SET_PIXEL, OPEN_BUS, SET_WATCHDOG, FEED_WATCHDOG, ALLOW_CTRL_C, PRINT = range(7)
+SET_PIN, SET_PIXEL, OPEN_BUS, SET_WATCHDOG, FEED_WATCHDOG, ALLOW_CTRL_C, USB_WRITE = range(7)
 WLAN, RADIO_ACTIVE, SET_PRIMARY_KEY, ADD_PEER, SEND, FILE = range(7, 13)
 FIRST_ANSWERED = 13
 SLEEP, BUS_READ, BUS_WRITE, READ_ADC, RANDOM, RECEIVE, DESCRIBE, NEXT_FILE = range(13, 21)
-FLASH_READ, FLASH_PROGRAM, FLASH_ERASE, DEEP_SLEEP, EXIT = range(21, 26)
+FLASH_READ, FLASH_PROGRAM, FLASH_ERASE, USB_READ, SET_CLOCK, READ_CLOCK, READ_ADDRESS = range(21, 28)
+SOFT_RESET, HARD_RESET, DEEP_SLEEP, EXIT = range(28, 32)
 
 
 class Wire:
     def __init__(self) -> None:
         self.now_us = self.flags = 0
+        self.is_cut = False
         self._input: Any = sys.stdin.buffer
         self._output = sys.stdout.buffer
         self._reply_bytes = struct.calcsize(REPLY)
         self._unsent = b""
+
+    @property
+    def unsent_bytes(self) -> int:
+        return len(self._unsent)
 
     def tell(self, operation: int, first: int = 0, second: int = 0, data: bytes = b"") -> None:
         self._unsent += struct.pack(REQUEST, operation, first, second, len(data)) + data
@@ -47,6 +53,7 @@ class Wire:
         self._unsent = b""
         reply = self._input.read(self._reply_bytes)
         if not reply:  # the simulator has gone
+            self.is_cut = True
             sys.exit()
         self.now_us, result, self.flags, size = struct.unpack(REPLY, reply)
         answer = b""
