@@ -20,8 +20,9 @@ def main():
             for path, (sent, heard) in zip(paths, wire_bytes, strict=True):
                 worst = max(worst, sent + heard)
                 print(
-                    f"{title}, {path.stem}: log {path.stat().st_size / 1000:.1f} kB; wire {(sent + heard) / 1000:.1f} kB, "
-                    f"of which {heard / 1000:.1f} kB from the node ({heard / BOARD_BYTES_PER_S:.1f} s at 11.5 kB/s)"
+                    f"{title}, {path.stem}: log {path.stat().st_size / 1000:.1f} kB; "
+                    f"wire {(sent + heard) / 1000:.1f} kB, of which {heard / 1000:.1f} kB from the node "
+                    f"({heard / BOARD_BYTES_PER_S:.1f} s at 11.5 kB/s)"
                 )
     print(f"Worst: {worst / TARGET_BYTES:.2f} of the target of {TARGET_BYTES // 1000} kB")
     raise SystemExit(worst > TARGET_BYTES)

@@ -140,7 +140,7 @@ def _require_replayable(log: NodeLog) -> None:
 
 
 def _tally(trunk: Sway, leg: Sway) -> tuple[StrategyTally, Array]:
-    tally, indices = StrategyTally(trunk.tilt, leg.tilt), []
+    tally, indices = StrategyTally(trunk.tilt, leg.tilt), list[float]()
     for known in range(WINDOW_SAMPLES, min(trunk.length, leg.length) + 1):
         tally.advance(0, known)
         if tally.windows > len(indices):
@@ -160,7 +160,7 @@ def _has_counts(result: Mapping[str, Any]) -> bool:
 def _integer_differences(
     results: Mapping[str, Mapping[str, Any]], summaries: Mapping[str, Mapping[str, Any]], shared: Mapping[str, Any]
 ) -> Iterator[Difference]:
-    own = {role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()}
+    own: dict[str, Any] = {role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()}
     early = [each for role in own if (each := _causal_difference(role, own[role], summaries[role]))]
     yield from sorted(early, key=lambda each: each.time_s or 0)
     for key, stage in _OWN_STAGES.items():
@@ -187,9 +187,9 @@ def _measures(verdict: Mapping[str, Any] | None, host: StandingResult | None) ->
         "strategy_index_node": (verdict["in_phase"] - verdict["counter_phase"]) / verdict["windows"]
         if verdict
         else None,
-        "strategy_index_host": host and host.measures["strategy_index"],
+        "strategy_index_host": host.measures["strategy_index"] if host else None,
         "acc_rms_ap_node_m_s2": verdict["rms_ap_um_s2"] / 1e6 if verdict else None,
-        "acc_rms_ap_host_m_s2": host and host.measures["acc_rms_ap_m_s2"],
+        "acc_rms_ap_host_m_s2": host.measures["acc_rms_ap_m_s2"] if host else None,
     }
 
 

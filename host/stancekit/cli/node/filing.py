@@ -68,8 +68,8 @@ class Filing:
             from stancekit import api
 
             try:
-                sizes = {name: self.details.get(name) for name in ("height_m", "mass_kg")}
-                result = api.analyze(*map(trial.path, ROLES), **sizes)
+                height_m, mass_kg = self.details.get("height_m"), self.details.get("mass_kg")
+                result = api.analyze(trial.path("sacrum"), trial.path("tibia"), height_m=height_m, mass_kg=mass_kg)
                 api.save(result, trial.folder)
             except InputError as error:
                 tell(f"Not analysed: {error}")

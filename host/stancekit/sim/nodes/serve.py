@@ -36,8 +36,9 @@ BENCH_HELP = "Type press, hold, reset, unplug or plug, then sacrum or tibia; `tu
 ACC_OFFSET_G = {SACRUM: (0.012, -0.007, 0.018), TIBIA: (-0.015, 0.004, -0.009)}
 ACC_SENSITIVITY = {SACRUM: (1.006, 0.993, 1.002), TIBIA: (0.996, 1.008, 0.991)}
 
-_SLICE_S = 0.01  # of virtual time between looks at the ports
-_MOST_LAG_S = 0.1  # of wall time; a machine that is too slow does not rush to catch up
+_SLICE_S = 0.05  # of virtual time between looks at the ports
+_LONGEST_WAIT_S = 0.01
+_MOST_LAG_S = 0.1  # a machine that is too slow does not rush to catch up
 _WORN_MARGIN_S = 1.0
 _HURRY_S = 6.0  # of virtual time after anything happens
 _Result = TypeVar("_Result")
@@ -160,20 +161,24 @@ class ServedNodes:
                     self._hurry_until_s = pair.now_s + _HURRY_S
             speed = self._present_speed()
             earlier_s, paced_s = paced_s, time.monotonic()
-            owed_s = min(owed_s + speed * (paced_s - earlier_s), speed * _MOST_LAG_S + _SLICE_S)
-            if owed_s <= 0:
-                waiting = [each for port in self.ports.values() if (each := port.listening_descriptor) is not None]
-                select.select(waiting, [], [], max(-owed_s / speed, 0.001))
-                continue
+            owed_s = min(owed_s + paced_s - earlier_s, _MOST_LAG_S)  # of wall time
             began_s = pair.now_s
-            next_s = min(board.due_s for board in pair.boards) - began_s
-            try:
-                pair.run(max(_SLICE_S, min(next_s, owed_s)), lambda: any(board.has_output for board in pair.boards))
-            except FirmwareCrash:  # something at the REPL killed an interpreter, as a panic would a board
-                for board in pair.boards:
-                    if board.has_crashed and not self._stopping.is_set():
-                        board.boot(pair.now_s)
-            owed_s -= pair.now_s - began_s
+            self._advance(min(speed * owed_s, _SLICE_S))
+            owed_s -= (pair.now_s - began_s) / speed
+            wait_s = (min(board.due_s for board in pair.boards) - pair.now_s) / speed - owed_s
+            if wait_s > 0 and not any(board.has_output for board in pair.boards):
+                listening = [each for port in self.ports.values() if (each := port.listening_descriptor) is not None]
+                select.select(listening, [], [], min(wait_s, _LONGEST_WAIT_S))
+
+    def _advance(self, duration_s: float) -> None:
+        """Stops early when a node has something to send."""
+        sacrum, tibia = boards = self.pair.boards
+        try:
+            self.pair.run(duration_s, lambda: sacrum.has_output or tibia.has_output)
+        except FirmwareCrash:  # something at the REPL killed an interpreter, like a board's panic
+            for board in boards:
+                if board.has_crashed and not self._stopping.is_set():
+                    board.boot(self.pair.now_s)
 
     def _present_speed(self) -> float:
         pair = self.pair

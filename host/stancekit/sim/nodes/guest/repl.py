@@ -12,7 +12,7 @@ from .standins import board
 from .usb import console, describe
 
 _RAW, _FRIENDLY, _INTERRUPT, _END, _PASTE = b"\x01", b"\x02", b"\x03", b"\x04", b"\x05"
-_WINDOW_BYTES = 128
+_WINDOW_BYTES = 2048  # a board offers 128, but here each round trip is slow
 _read, _write = console.buffer.read, console.buffer.write
 _names: "dict[str, object]" = {"__name__": "__main__"}
 
