@@ -91,6 +91,7 @@ class ServedNodes:
         ]
         self.pair = NodePair(*setups, packet_loss=packet_loss, paired=not blank, runtime=runtime, seed=seed)
         self.boards = dict(zip((SACRUM, TIBIA), self.pair.boards, strict=True))
+        self._addressed = self.pair.sacrum
         for role, board in self.boards.items():
             board.imu.motion = self._motion(role)
             if not blank:
@@ -158,7 +159,7 @@ class ServedNodes:
                 self.ports[role].send(board.take_output())
                 board.receive_input(received := self.ports[role].receive(), pair.now_s)
                 if received:
-                    self._hurry_until_s = pair.now_s + _HURRY_S
+                    self._hurry_until_s, self._addressed = pair.now_s + _HURRY_S, board
             speed = self._present_speed()
             earlier_s, paced_s = paced_s, time.monotonic()
             owed_s = min(owed_s + paced_s - earlier_s, _MOST_LAG_S)  # of wall time
@@ -183,7 +184,7 @@ class ServedNodes:
     def _present_speed(self) -> float:
         pair = self.pair
         is_in_trial = pair.now_s < pair.trial_start_s + pair.trial_length_s + _HURRY_S < math.inf
-        is_busy = pair.now_s < self._hurry_until_s and not any(board.awaits_input for board in pair.boards)
+        is_busy = pair.now_s < self._hurry_until_s and not self._addressed.awaits_input
         return self.speed if is_in_trial or is_busy else min(self.speed, 1.0)
 
     def _motion(self, role: str) -> Motion:
