@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
+from stancekit_core.resample import TAP_BIAS
+
 TARGET = Path(__file__).parents[1] / "shared_algorithms" / "stancekit_core" / "coefficients.py"
 
 IMU_RATE_HZ = 6667 / 16
@@ -34,14 +36,14 @@ def lowpass_sections(cutoff_hz: float) -> tuple[tuple[int, ...], ...]:
 
 
 def source() -> str:
-    rows = "".join(f"    {', '.join(map(str, row))},\n" for row in resampler_taps())
+    rows = "".join(f"    {', '.join(map(str, row))},\n" for row in resampler_taps() + TAP_BIAS)
     return (
         '"""Written by scripts/generate_coefficients.py. Do not edit."""\n\n'
         "from array import array\n\n"
         f"TILT_LOWPASS = {lowpass_sections(0.5)}  # 0.5 Hz\n"
         f"WORN_LOWPASS = {lowpass_sections(1.0)}  # 1 Hz\n"
         f"RMS_LOWPASS = {lowpass_sections(3.5)}  # 3.5 Hz\n\n"
-        f'# fmt: off\nRESAMPLER_TAPS = array("i", (\n{rows}))\n# fmt: on\n'
+        f'# fmt: off\nRESAMPLER_TAPS = array("H", (\n{rows}))\n# fmt: on\n'
     )
 
 

@@ -7,7 +7,7 @@ from stancekit_core import problems
 from stancekit_core.frames import Channel
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S, trial_samples
 from stancekit_core.viper import TYPE_CHECKING
-from stancekit_node import VERSION, battery, console, indicator, messages, storage
+from stancekit_node import VERSION, battery, console, indicator, messages
 from stancekit_node.button import HOLD, PRESS
 from stancekit_node.link import MESSAGE, SILENCE_MS, Link
 from stancekit_node.pairing import load_pairing
@@ -101,13 +101,10 @@ class Node:
             self._take_part(None, request)
 
     def _status(self) -> "dict[str, Any]":
-        settings, link = self._settings, self._link
-        fields: dict[str, Any] = storage.usage()
-        for key in ("role", "forward", "channel", "protocol", "trial_s"):
-            fields[key] = getattr(settings, key)
-        fields.update(firmware=VERSION, problem=self._own_problem(), settings_complaints=settings.complaints)
-        fields.update(calibrated=any(settings.acc_offset_ug), battery_mv=self._battery_mv, time=self._parts.utc_now())
-        fields.update(peer=link and hexlify(link.peer).decode(), link=bool(link and link.is_up), last=self._last)
+        from stancekit_node.status import describe
+
+        fields = describe(self._parts, self._settings, self._link)
+        fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
         return fields
 
     def _obey(self, message: "dict[str, Any]") -> None:

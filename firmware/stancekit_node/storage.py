@@ -13,12 +13,6 @@ _FLUSH_MS = 2500
 _PIECE_BYTES = 2048
 
 
-def usage() -> "dict[str, int]":
-    status = os.statvfs(".")
-    trials = len(os.listdir(TRIALS_PATH)) if TRIALS_PATH in os.listdir() else 0
-    return {"trials": trials, "free_bytes": status[0] * status[4]}
-
-
 def has_room(samples: int) -> bool:
     status = os.statvfs(".")
     return status[0] * (status[4] - _SPARE_BLOCKS) >= largest_log_bytes(samples)

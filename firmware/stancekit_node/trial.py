@@ -56,7 +56,7 @@ class Trial:
         header = trial_header(parts, settings, link, plan)
         gc.collect()
         self._sway = Sway(header)
-        self._leg = zeros("i", _LIVE_RING_SAMPLES)
+        self._leg = zeros("i", _LIVE_RING_SAMPLES if self._leads else 0)
         self.live = StrategyTally(self._sway.tilt, self._leg)
         self._log = TrialLog(header, link)
 

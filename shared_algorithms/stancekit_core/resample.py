@@ -11,6 +11,7 @@ AXES = const(6)
 TAPS = const(16)
 LEAD_SAMPLES = const(7)  # input samples the filter needs before its position
 POSITION_BITS = const(24)
+TAP_BIAS = const(1000)  # added to each stored tap, so that the table can be 16-bit
 
 FIRST_INPUT = const(0)
 FRACTION = const(1)
@@ -25,29 +26,29 @@ _LOW_30 = const(0x3FFFFFFF)
 
 
 @micropython.viper
-def resample(ring: ptr32, taps: ptr32, state: ptr32, block: ptr16, available: int, wanted: int) -> int:
+def resample(ring: ptr32, taps: ptr16, state: ptr32, block: ptr16, available: int, wanted: int) -> int:
     """Add samples to `block` until it holds `wanted` or the input runs out. Returns how many it holds."""
     first = state[FIRST_INPUT]
     fraction = state[FRACTION]
     filled = state[FILLED]
     while filled < wanted and first + TAPS <= available:
         at = ((fraction + (1 << (_PHASE_SHIFT - 1))) >> _PHASE_SHIFT) * TAPS
-        w0 = taps[at]
-        w1 = taps[at + 1]
-        w2 = taps[at + 2]
-        w3 = taps[at + 3]
-        w4 = taps[at + 4]
-        w5 = taps[at + 5]
-        w6 = taps[at + 6]
-        w7 = taps[at + 7]
-        w8 = taps[at + 8]
-        w9 = taps[at + 9]
-        w10 = taps[at + 10]
-        w11 = taps[at + 11]
-        w12 = taps[at + 12]
-        w13 = taps[at + 13]
-        w14 = taps[at + 14]
-        w15 = taps[at + 15]
+        w0 = taps[at] - TAP_BIAS
+        w1 = taps[at + 1] - TAP_BIAS
+        w2 = taps[at + 2] - TAP_BIAS
+        w3 = taps[at + 3] - TAP_BIAS
+        w4 = taps[at + 4] - TAP_BIAS
+        w5 = taps[at + 5] - TAP_BIAS
+        w6 = taps[at + 6] - TAP_BIAS
+        w7 = taps[at + 7] - TAP_BIAS
+        w8 = taps[at + 8] - TAP_BIAS
+        w9 = taps[at + 9] - TAP_BIAS
+        w10 = taps[at + 10] - TAP_BIAS
+        w11 = taps[at + 11] - TAP_BIAS
+        w12 = taps[at + 12] - TAP_BIAS
+        w13 = taps[at + 13] - TAP_BIAS
+        w14 = taps[at + 14] - TAP_BIAS
+        w15 = taps[at + 15] - TAP_BIAS
         at = (first & _RING_MASK) * AXES
         to = filled * AXES
         end = to + AXES

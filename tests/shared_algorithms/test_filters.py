@@ -18,7 +18,7 @@ from stancekit_core.track import ZERO, Track
 from stancekit_core.viper import zeros
 
 FILTERS = {0.5: coefficients.TILT_LOWPASS, 1.0: coefficients.WORN_LOWPASS, 3.5: coefficients.RMS_LOWPASS}
-TAPS = np.reshape(coefficients.RESAMPLER_TAPS, (65, 16))
+TAPS = np.reshape(coefficients.RESAMPLER_TAPS, (65, 16)).astype(int) - resample.TAP_BIAS
 
 
 def resampled(values, rate_hz):

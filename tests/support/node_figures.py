@@ -8,11 +8,13 @@ import numpy as np
 import stancekit
 from stancekit.nodes.firmware import firmware_files
 from stancekit.sim.body import simulate_stance
+from stancekit.sim.nodes.board import NodeSetup
+from stancekit.sim.nodes.pair import NodePair
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit_node.radio import RECEIVE_BUFFER_BYTES
 from tests.support.data import real_data
-from tests.support.runtimes import run_script
+from tests.support.runtimes import micropython, run_script
 from tests.support.trials import FORWARD
 
 SWAY_SCALES = np.geomspace(0.25, 10, 100)  # of quiet stance
@@ -44,10 +46,18 @@ def screen_seeded_trial(seed):
 def heap_for_128_kib():
     """The simulator's heap that leaves a trial no more room than 128 KiB does on a board, and the code's size there.
 
-    The simulator is 64-bit and holds the stand-ins too, so its code takes more. Its data does as well, and
+    The simulator is 64-bit and holds the stand-ins too, so its code takes more: both are weighed after
+    main.py's imports. Its data does as well, and
     gets no allowance for that. The radio's buffer is on a board's heap but not on the simulator's.
     """
-    imports = re.findall(r"^from stancekit_node.*\n", firmware_files()["main.py"].read_text(encoding="utf-8"), re.M)
-    script = "".join(imports) + "import gc\ngc.collect()\nprint(gc.mem_alloc())"
-    on_board, simulated = run_script("32-bit", script), run_script("viper", "import guest.start\n" + script)
+    main = firmware_files()["main.py"].read_text(encoding="utf-8")
+    imports = re.findall(r"^from stancekit_node.*\n", main, re.M)
+    weigh = "gc.collect()\nprint(gc.mem_alloc())\n"
+    script = "".join(imports) + "with open(sys.path[0] + '/main.py') as file:\n"
+    on_board = run_script("32-bit", script + " main = compile(file.read(), 'main.py', 'exec')\nimport gc\n" + weigh)
+    with NodePair(NodeSetup(), NodeSetup(), runtime=micropython(viper=True)) as pair:
+        (pair.stage / "main.py").write_text(main.replace(imports[-1], imports[-1] + weigh), encoding="utf-8")
+        pair.sacrum.boot(0.0)
+        pair.run(1, lambda: pair.sacrum.console)
+        simulated = pair.sacrum.console[0][1]
     return simulated + 128 * 1024 - on_board - RECEIVE_BUFFER_BYTES, on_board

@@ -160,7 +160,9 @@ def _has_counts(result: Mapping[str, Any]) -> bool:
 def _integer_differences(
     results: Mapping[str, Mapping[str, Any]], summaries: Mapping[str, Mapping[str, Any]], shared: Mapping[str, Any]
 ) -> Iterator[Difference]:
-    own: dict[str, Any] = {role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()}
+    own: dict[str, Any] = {
+        role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()
+    }
     early = [each for role in own if (each := _causal_difference(role, own[role], summaries[role]))]
     yield from sorted(early, key=lambda each: each.time_s or 0)
     for key, stage in _OWN_STAGES.items():

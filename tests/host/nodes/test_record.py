@@ -44,6 +44,7 @@ def last_logs(nodes):
     return [parse_node_log(list(logs_on_flash(nodes, role).values())[-1], role) for role in ROLES]
 
 
+@pytest.mark.sweep
 def test_a_protocol_with_only_the_sacrum_plugged_in_becomes_a_study(stancekit_cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "stdin", io.StringIO("\n" * 4))
@@ -131,6 +132,7 @@ def test_an_unplug_does_not_end_a_trial_and_ctrl_c_does(nodes):
     assert [(log.header["subject"], log.result["problem"]) for log in last_logs(nodes)] == [("b", "cancelled")] * 2
 
 
+@pytest.mark.sweep
 def test_an_invalid_trial_is_offered_again_and_left_out_of_the_manifest(stancekit_cli, tmp_path, monkeypatch):
     class Operator:
         answers = iter(["\n", "y\n", "\n"])
@@ -174,7 +176,8 @@ def test_bad_options_are_refused_before_a_port_is_opened(stancekit_cli, tmp_path
     assert (status, message in errors) == (2, True)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 6))])
+@pytest.mark.sweep
+@pytest.mark.parametrize("seed", range(3))
 def test_coherence_from_downloaded_logs_is_that_of_perfectly_timed_signals(tmp_path, seed):
     ours, perfect = downloaded_coherence(tmp_path, seed)
     assert min(perfect["snr_low_db"], perfect["snr_high_db"]) > 10

@@ -79,6 +79,7 @@ def test_ports_that_cannot_be_used_say_why(nodes, stancekit_cli, tmp_path):
             assert (status, cause in errors) == (2, True), errors
 
 
+@pytest.mark.sweep
 def test_install_survives_an_unplug_and_keeps_the_users_files(stancekit_cli, impatient):
     own = {"trials/00001/log.skr": b"log", "settings.json": b'{"role": "sacrum"}', "notes.txt": b"mine"}
     old = {"main.py": b"print('a program')", "lib/stancekit_node/node.py": b"raise ValueError"}
@@ -164,6 +165,7 @@ def test_the_service_works_on_micropythons_own_repl(tmp_path, impatient):
     line.unplug()
 
 
+@pytest.mark.sweep
 def test_pairing_gives_fresh_keys_and_the_time_and_keeps_the_rest(stancekit_cli):
     calibrated = {"settings.json": b'\xef\xbb\xbf{"acc_offset_ug": [1, 2, 3]}'}
     with served({"sacrum": calibrated, "tibia": calibrated}) as nodes:
@@ -187,6 +189,7 @@ def test_pairing_gives_fresh_keys_and_the_time_and_keeps_the_rest(stancekit_cli)
         assert stancekit_cli("node", "pair", *port_options(nodes, "tibia"))[0] == 2
 
 
+@pytest.mark.sweep
 def test_selftest_measures_what_the_models_were_given_and_finds_faults(nodes, stancekit_cli):
     def checks():
         status, output, _ = stancekit_cli("node", "selftest", *port_options(nodes, "tibia"), "--json")

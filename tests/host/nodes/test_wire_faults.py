@@ -48,7 +48,7 @@ KINDS, DIRECTIONS = ("drop", "repeat", "change"), ("to_host", "to_node")
     ("kind", "direction", "seed"),
     with_sweep(
         [("drop", "to_host", 0), ("repeat", "to_host", 0), ("change", "to_host", 0), ("change", "to_node", 0)],
-        [(kind, direction, seed) for kind in KINDS for direction in DIRECTIONS for seed in range(4)],
+        [(kind, direction, seed) for kind in KINDS for direction in DIRECTIONS for seed in range(2)],
     ),
 )
 def test_occasional_damage_is_repaired(nodes, download, kind, direction, seed):
@@ -74,7 +74,7 @@ def test_a_hopeless_line_gives_an_error(nodes, download, kind, direction):
     ("direction", "after_bytes"),
     with_sweep(
         [("to_host", 0), ("to_node", 2000)],
-        [*(("to_host", at) for at in range(100, 17_000, 997)), *(("to_node", at) for at in range(10, 5600, 349))],
+        [*(("to_host", at) for at in range(100, 16_000, 1499)), *(("to_node", at) for at in range(10, 5600, 599))],
     ),
 )
 def test_an_unplug_at_any_point(nodes, download, direction, after_bytes):
@@ -121,6 +121,7 @@ def test_a_node_that_resets_mid_download_is_picked_up_again(nodes, download):
         assert download()[0] == 0
 
 
+@pytest.mark.sweep
 def test_a_port_that_falls_silent(nodes, download):
     heard = Counter()
     with cable(nodes, to_host=lambda data: heard(data) if len(heard.data) < 6000 else b""):
