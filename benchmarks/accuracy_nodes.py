@@ -5,7 +5,13 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from tests.support.data import DATA
-from tests.support.node_figures import SWAY_SCALES, heap_for_128_kib, screen_real_pair, screen_seeded_trial
+from tests.support.node_figures import (
+    SWAY_SCALES,
+    as_installed,
+    heap_for_128_kib,
+    screen_real_pair,
+    screen_seeded_trial,
+)
 from tests.support.nodes import node, sync_error_p99_s, trial, worn_nodes
 
 SYNC_TRIALS = 20
@@ -23,7 +29,7 @@ def main() -> None:
     rms_error = max(abs(ours["acc_rms_ap_m_s2"] / hosts["acc_rms_ap_m_s2"] - 1) for ours, hosts in pairs)
     print(f"Strategy Index error: mean {index_error.mean():.4f}, worst {index_error.max():.4f}; RMS {rms_error:.2%}")
     heap_bytes, code_bytes = heap_for_128_kib()
-    with worn_nodes(node(60, heap_bytes=heap_bytes)) as pair:
+    with worn_nodes(node(60, heap_bytes=heap_bytes), before_boot=as_installed) as pair:
         done = trial(pair)
     print(f"code on 32 bits: {code_bytes / 1024:.0f} KiB; a minute in the rest of 128 KiB: problems {done.problems}")
     print(f"log of a minute: {max(map(len, done.files)) / 1000:.0f} kB")

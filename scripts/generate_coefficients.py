@@ -43,7 +43,8 @@ def source() -> str:
         f"TILT_LOWPASS = {lowpass_sections(0.5)}  # 0.5 Hz\n"
         f"WORN_LOWPASS = {lowpass_sections(1.0)}  # 1 Hz\n"
         f"RMS_LOWPASS = {lowpass_sections(3.5)}  # 3.5 Hz\n\n"
-        f'# fmt: off\nRESAMPLER_TAPS = array("H", (\n{rows}))\n# fmt: on\n'
+        "# From a list, because a tuple would stay on the heap as a constant.\n"
+        f'# fmt: off\nRESAMPLER_TAPS = array("H", [\n{rows}])\n# fmt: on\n'
     )
 
 

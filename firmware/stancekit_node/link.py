@@ -37,13 +37,13 @@ class Link:
         self.exchanges: list[tuple[int, int, int, int]] | None = None
         self.inbox: list[tuple[int, bytes]] = []
         self.live: bytes | None = None
-        self._radio, self._uptime, self._channel = radio, uptime, channel
+        self._radio, self._uptime, self.channel = radio, uptime, channel
         self._outbox: list[tuple[int, bytes, int]] = []
         self._is_heard = False
         self._peer_sessions = self._sent_number = self._received_number = 0
         self._peer_beat = (0, 0)
-        self._heard_frames = 0
-        self._last_exchange: tuple[int, int, int, int] | None = None
+        self.heard_frames = 0
+        self.last_exchange: tuple[int, int, int, int] | None = None
         self._quiet_since_ms = self._synced_ms = self._beat_due_ms = self._resend_due_ms = uptime.now_ms()
 
     @property
@@ -55,16 +55,6 @@ class Link:
     def is_sending(self) -> bool:
         return bool(self._outbox)
 
-    def quality(self) -> "dict[str, object]":
-        """For a computer's self-test. The numbers compare only within a `session`."""
-        return {
-            "session": self._peer_sessions,
-            "heard": self._heard_frames,
-            "peer_sent": self._channel.peer_frames,
-            "rssi_dbm": self._radio.rssi_dbm(),
-            "exchange": self._last_exchange,
-        }
-
     def send(self, kind: int, payload: bytes, patience_ms: int) -> None:
         """Queue a message. It arrives once and in order, or is given up after `patience_ms`."""
         self._sent_number += 1
@@ -73,7 +63,7 @@ class Link:
         self._resend(self._uptime.now_ms())
 
     def send_once(self, kind: int, payload: bytes) -> None:
-        self._radio.send(self._channel.seal(kind, payload))
+        self._radio.send(self.channel.seal(kind, payload))
 
     def poll(self, now_ms: int) -> None:
         if now_ms >= self._beat_due_ms:  # first, so that it does not queue behind our other frames
@@ -84,12 +74,12 @@ class Link:
             received = self._radio.receive()
             if not received:
                 break
-            frame = self._channel.open(received[1]) if received[0] == self.peer else None
+            frame = self.channel.open(received[1]) if received[0] == self.peer else None
             if frame:
-                if self._channel.peer_sessions != self._peer_sessions:
+                if self.channel.peer_sessions != self._peer_sessions:
                     self._forget_peer()
                 self._is_heard, self._quiet_since_ms = True, now_ms
-                self._heard_frames += 1
+                self.heard_frames += 1
                 self._handle(frame[0], frame[1], received[2])
         if now_ms - self._quiet_since_ms >= SILENCE_MS:
             self.breaks += self._is_heard
@@ -99,10 +89,10 @@ class Link:
 
     def _forget_peer(self) -> None:
         """It has rebooted, so its clock and its numbering have started again."""
-        self._peer_sessions = self._channel.peer_sessions
+        self._peer_sessions = self.channel.peer_sessions
         self.clock = PeerClock()
         self.breaks += 1
-        self._received_number, self._peer_beat, self._last_exchange = 0, (0, 0), None
+        self._received_number, self._peer_beat, self.last_exchange = 0, (0, 0), None
         self._outbox.clear()
 
     def _handle(self, kind: int, payload: bytes, received_us: int) -> None:
@@ -111,7 +101,7 @@ class Link:
             self._peer_beat = peer_sent_us, received_us
             exchange = sent_us, peer_received_us, peer_sent_us, received_us
             if sent_us and 0 < received_us - sent_us < _LONGEST_ECHO_US:
-                self._last_exchange = exchange
+                self.last_exchange = exchange
                 if self.clock.add(*exchange):
                     self._synced_ms = self._quiet_since_ms
                 if self.exchanges is not None:

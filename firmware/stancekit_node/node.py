@@ -90,7 +90,7 @@ class Node:
         if not request:
             return
         self._active_ms, asked = parts.uptime.now_ms(), request.get("ask")
-        fields = link.quality() if link and asked == console.LINK else self._status()
+        fields = self._status(asked)
         # Stopping the firmware now would keep the other node from hearing the verdict.
         fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
         parts.console.answer(request, fields)
@@ -100,9 +100,11 @@ class Node:
             self._requested = request.get("trial")
             self._take_part(None, request)
 
-    def _status(self) -> "dict[str, Any]":
-        from stancekit_node.status import describe
+    def _status(self, asked: "str | None") -> "dict[str, Any]":
+        from stancekit_node.status import describe, describe_link
 
+        if self._link and asked == console.LINK:
+            return describe_link(self._parts, self._link)
         fields = describe(self._parts, self._settings, self._link)
         fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
         return fields

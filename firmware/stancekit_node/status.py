@@ -32,3 +32,14 @@ def describe(parts: "Parts", settings: "Settings", link: "Link | None") -> "dict
         "trials": len(os.listdir(TRIALS_PATH)) if TRIALS_PATH in os.listdir() else 0,
         "free_bytes": flash[0] * flash[4],
     }
+
+
+def describe_link(parts: "Parts", link: "Link") -> "dict[str, Any]":
+    """The numbers compare only within a `session`."""
+    return {
+        "session": link.channel.peer_sessions,
+        "heard": link.heard_frames,
+        "peer_sent": link.channel.peer_frames,
+        "rssi_dbm": parts.radio.rssi_dbm(),
+        "exchange": link.last_exchange,
+    }

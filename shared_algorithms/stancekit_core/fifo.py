@@ -8,7 +8,7 @@ aborted read or a damaged tag costs samples but cannot shift time.
 Samples are signed 16-bit counts. Timestamps are cut to 24 bits (419 s).
 """
 
-from stancekit_core.viper import const, micropython, ptr8, ptr32, zeros
+from stancekit_core.viper import const, micropython, ptr8, ptr16, ptr32, zeros
 
 WORD_BYTES = const(7)
 TICKS_PER_SAMPLE = const(96)
@@ -37,7 +37,7 @@ _LAST_SENSOR = const(6)
 
 
 @micropython.viper
-def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
+def decode_words(words: ptr8, ring: ptr16, size: int, state: ptr32) -> int:
     confirmed = state[CONFIRMED]
     seen = state[_WORDS_SEEN]
     at = 0
@@ -65,9 +65,9 @@ def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
                 seen = _BROKEN
             else:
                 to = (((seen >> 1) + confirmed) & (RING_SAMPLES - 1)) * 6 + (_ACC_TAG - sensor) * 3
-                ring[to] = (words[at + 1] | (words[at + 2] << 8) ^ 0x8000) - 0x8000
-                ring[to + 1] = (words[at + 3] | (words[at + 4] << 8) ^ 0x8000) - 0x8000
-                ring[to + 2] = (words[at + 5] | (words[at + 6] << 8) ^ 0x8000) - 0x8000
+                ring[to] = words[at + 1] | (words[at + 2] << 8) ^ 0x8000
+                ring[to + 1] = words[at + 3] | (words[at + 4] << 8) ^ 0x8000
+                ring[to + 2] = words[at + 5] | (words[at + 6] << 8) ^ 0x8000
                 if to < _RING_VALUES - _LAP:
                     ring[to + _LAP] = ring[to]
                     ring[to + (_LAP + 1)] = ring[to + 1]
@@ -83,13 +83,13 @@ def decode_words(words: ptr8, ring: ptr32, size: int, state: ptr32) -> int:
 
 
 class FifoRuns:
-    """The decoder's memory. Sample n of the run is at `ring[6 * (n % 64)]`: acc x, y, z, gyro x, y, z.
+    """The decoder's memory. Sample n of the run is at `ring[6 * (n % 64)]`: acc x, y, z, gyro x, y, z, plus 32768.
 
     The ring's first 16 samples are repeated after its end, so that the resampler never has to wrap.
     """
 
     def __init__(self) -> None:
-        self.ring = zeros("i", _RING_VALUES)
+        self.ring = zeros("H", _RING_VALUES)
         self.state = zeros("i", 7)
         self.interrupt()
 

@@ -24,19 +24,17 @@ LARGEST_PAYLOAD_BYTES = LARGEST_FRAME_BYTES - HEAD_BYTES - _TAG_BYTES
 
 
 class Channel:
-    """One node's end. `peer_sessions` counts the peer's sessions, so it rises when the peer has rebooted."""
+    """One node's end. `peer_sessions` counts the peer's sessions, so it rises when the peer has rebooted.
+
+    `peer_frames` is the number of the last frame that came in this session.
+    """
 
     def __init__(self, key: bytes, is_sacrum: bool, random_bytes: "Callable[[int], bytes]") -> None:
         self.peer_sessions = 0
         self._key, self._side, self._random_bytes = key, int(is_sacrum), random_bytes
         self._session, self._challenge = random_bytes(4), random_bytes(4)
         self._peer_session, self._peer_challenge = b"", bytes(4)
-        self._sent = self._received = 0
-
-    @property
-    def peer_frames(self) -> int:
-        """How many frames the peer had sent in its session, by the last that came."""
-        return self._received
+        self._sent = self.peer_frames = 0
 
     def seal(self, kind: int, payload: bytes) -> bytes:
         if len(payload) > LARGEST_PAYLOAD_BYTES:
@@ -55,7 +53,7 @@ class Channel:
         if version != PROTOCOL_VERSION or side == self._side:
             return None
         if session == self._peer_session:
-            if number <= self._received:
+            if number <= self.peer_frames:
                 return None
         elif answer == self._challenge:
             self._peer_session, self._challenge = session, self._random_bytes(4)
@@ -63,5 +61,5 @@ class Channel:
         else:
             self._peer_challenge = challenge  # so that a peer that has just booted can accept our next frame
             return None
-        self._peer_challenge, self._received = challenge, number
+        self._peer_challenge, self.peer_frames = challenge, number
         return kind, body[HEAD_BYTES:]

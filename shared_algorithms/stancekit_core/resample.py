@@ -1,8 +1,8 @@
 """The anti-alias filter and resampler: a 16-tap polyphase FIR read at any position between samples.
 
 Positions and the step are input samples in Q24; the step is below 2²⁵. Taps are Q13, and those of each
-phase add up to exactly 1. Their magnitudes add up to less than 2, so with 16-bit samples a sum stays inside
-±2²⁹. Output is offset binary (count + 32768), clamped to 16 bits.
+phase add up to exactly 1. Their magnitudes add up to less than 2, so with 16-bit samples a sum stays between
+-2²⁸ and 3 × 2²⁸. Input and output are offset binary (count + 32768), clamped to 16 bits.
 """
 
 from stancekit_core.viper import const, micropython, ptr16, ptr32
@@ -21,12 +21,12 @@ STATE_SIZE = const(4)
 
 _PHASE_SHIFT = const(18)  # 64 phases: the position is rounded to 19 µs
 _RING_MASK = const(63)
-_START = const(0x20001000)  # 2²⁹ keeps the sum positive; 2¹² rounds it
+_START = const(0x10001000)  # 2²⁸ keeps the sum positive; 2¹² rounds it
 _LOW_30 = const(0x3FFFFFFF)
 
 
 @micropython.viper
-def resample(ring: ptr32, taps: ptr16, state: ptr32, block: ptr16, available: int, wanted: int) -> int:
+def resample(ring: ptr16, taps: ptr16, state: ptr32, block: ptr16, available: int, wanted: int) -> int:
     """Add samples to `block` until it holds `wanted` or the input runs out. Returns how many it holds."""
     first = state[FIRST_INPUT]
     fraction = state[FRACTION]

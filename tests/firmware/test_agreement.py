@@ -12,7 +12,7 @@ from stancekit.sim.sensor import add_errors, mount, turn
 from stancekit_core.strategy import StrategyTally
 from tests.support import reference
 from tests.support.data import real_data
-from tests.support.node_figures import heap_for_128_kib, screen_real_pair, screen_seeded_trial
+from tests.support.node_figures import as_installed, heap_for_128_kib, screen_real_pair, screen_seeded_trial
 from tests.support.nodes import node, replay, stance_motions, trial, worn_nodes
 from tests.support.trials import rows
 
@@ -72,7 +72,7 @@ def test_the_logs_repeat_the_nodes_results_bit_for_bit_with_gaps_and_calibration
 
 
 def test_a_minute_fits_the_heap_and_110_kb_of_flash():
-    with worn_nodes(node(60, heap_bytes=heap_for_128_kib()[0]), packet_loss=0.1) as pair:
+    with worn_nodes(node(60, heap_bytes=heap_for_128_kib()[0]), packet_loss=0.1, before_boot=as_installed) as pair:
         done = trial(pair)
     assert (done.problems, done.is_whole) == ([None, None], True)
     assert max(map(len, done.files)) <= 110_000
@@ -80,5 +80,7 @@ def test_a_minute_fits_the_heap_and_110_kb_of_flash():
 
 @pytest.mark.parametrize("short_bytes", [0, 12_000])
 def test_a_trial_too_long_for_the_heap_is_refused(short_bytes):
-    with worn_nodes(node(120, heap_bytes=heap_for_128_kib()[0] - short_bytes), motions=stance_motions()) as pair:
+    with worn_nodes(
+        node(120, heap_bytes=heap_for_128_kib()[0] - short_bytes), motions=stance_motions(), before_boot=as_installed
+    ) as pair:
         assert trial(pair).problems == ["memory"] * 2

@@ -23,10 +23,10 @@ TAPS = np.reshape(coefficients.RESAMPLER_TAPS, (65, 16)).astype(int) - resample.
 
 def resampled(values, rate_hz):
     """The output, and the times in seconds that it belongs to."""
-    ring, state, block, output = zeros("i", 768), zeros("i", resample.STATE_SIZE), zeros("H", 6), []
+    ring, state, block, output = zeros("H", 768), zeros("i", resample.STATE_SIZE), zeros("H", 6), []
     state[resample.STEP] = round(2**24 * rate_hz / 256)
     for index, value in enumerate(values):
-        ring[6 * (index % 64)] = ring[6 * (index % 64 + 64)] = int(value)
+        ring[6 * (index % 64)] = ring[6 * (index % 64 + 64)] = int(value) + ZERO
         if resample.resample(ring, coefficients.RESAMPLER_TAPS, state, block, index + 1, 1):
             output.append(block[0] - ZERO)
             state[resample.FILLED] = 0
@@ -39,7 +39,8 @@ def test_the_coefficients_are_what_scipy_gives():
 
 def test_no_input_can_overflow_the_resampler():
     assert (TAPS.sum(axis=1) == 8192).all()
-    assert np.abs(TAPS).sum(axis=1).max() * 2**15 < 2**29 - 2**12
+    assert np.maximum(TAPS, 0).sum(axis=1).max() * 2**16 < 3 * 2**28 - 2**12
+    assert np.minimum(TAPS, 0).sum(axis=1).min() * 2**16 > -(2**28)
 
 
 @pytest.mark.parametrize("rate_hz", [400.0, 416.7, 433.4])

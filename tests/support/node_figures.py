@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 
 import stancekit
-from stancekit.nodes.firmware import firmware_files
+from stancekit.nodes.firmware import architecture, firmware_files
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.pair import NodePair
+from stancekit.sim.nodes.runtime import compile_stage
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit_node.radio import RECEIVE_BUFFER_BYTES
@@ -42,11 +43,15 @@ def screen_seeded_trial(seed):
     return ours.measures, stancekit.analyze(*pair, **FORWARD).measures
 
 
+def as_installed(pair):
+    compile_stage(pair.stage, architecture(pair.runtime.mpy))
+
+
 @cache
 def heap_for_128_kib():
     """The simulator's heap that leaves a trial no more room than 128 KiB does on a board, and the code's size there.
 
-    The simulator is 64-bit and holds the stand-ins too, so its code takes more: both are weighed after
+    The simulator is 64-bit and holds the stand-ins too, so its code takes more: both are weighed `as_installed`, after
     main.py's imports. Its data does as well, and
     gets no allowance for that. The radio's buffer is on a board's heap but not on the simulator's.
     """
@@ -54,8 +59,11 @@ def heap_for_128_kib():
     imports = re.findall(r"^from stancekit_node.*\n", main, re.M)
     weigh = "gc.collect()\nprint(gc.mem_alloc())\n"
     script = "".join(imports) + "with open(sys.path[0] + '/main.py') as file:\n"
-    on_board = run_script("32-bit", script + " main = compile(file.read(), 'main.py', 'exec')\nimport gc\n" + weigh)
+    on_board = run_script(
+        "32-bit", script + " main = compile(file.read(), 'main.py', 'exec')\nimport gc\n" + weigh, as_mpy=True
+    )
     with NodePair(NodeSetup(), NodeSetup(), runtime=micropython(viper=True)) as pair:
+        as_installed(pair)
         (pair.stage / "main.py").write_text(main.replace(imports[-1], imports[-1] + weigh), encoding="utf-8")
         pair.sacrum.boot(0.0)
         pair.run(1, lambda: pair.sacrum.console)

@@ -11,7 +11,7 @@ from pathlib import Path
 import mpy_cross
 import pytest
 
-from stancekit.sim.nodes.runtime import find_runtime, stage_firmware
+from stancekit.sim.nodes.runtime import compile_stage, find_runtime, stage_firmware
 
 SUPPORT = Path(__file__).parent
 
@@ -24,7 +24,7 @@ def micropython(*, viper=False):
     return runtime
 
 
-def run_script(build, script):
+def run_script(build, script, *, as_mpy=False):
     """What `script` prints, as JSON. `build` is `viper` or `bytecode`, both 64-bit, or `32-bit`."""
     if build == "32-bit":
         command = [sys.executable, SUPPORT / "micropython32.py"]
@@ -33,6 +33,8 @@ def run_script(build, script):
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder, "firmware")
         stage_firmware(stage, viper=build == "viper")
+        if as_mpy:
+            compile_stage(stage, None)
         shutil.copy(SUPPORT / "golden.py", stage)
         script = f"import sys, json\nsys.path.insert(0, {str(stage)!r})\n{script}"
         done = subprocess.run(

@@ -19,7 +19,7 @@ class ClockFit:
     """The peer's clock is `offset_s` ahead at our `centre_s`, and gains `drift` seconds a second.
 
     No exchange shows how a round trip divides between its two directions, but no packet arrives before it is
-    sent. The offset is the middle of the range that this leaves, and `offset_bound_s` is half its width.
+    sent. The offset takes both directions to be equally slow; `offset_bound_s` allows for any division.
     """
 
     centre_s: float
@@ -61,12 +61,13 @@ def fit_clocks(exchanges_s: Array, peer_exchanges_s: Array | None = None) -> Clo
 
     at_most_s = quickest(out_peer - out_own - drift * (out_own - centre_s))
     at_least_s = -quickest(in_own - in_peer + drift * (in_own - centre_s))
+    offset_s = float(lead_s.mean())
     return ClockFit(
         centre_s=centre_s,
-        offset_s=(at_most_s + at_least_s) / 2,
+        offset_s=offset_s,
         drift=drift,
         drift_sd=drift_sd,
-        offset_bound_s=abs(at_most_s - at_least_s) / 2 + STAMP_ROUNDING_S,
+        offset_bound_s=max(abs(at_most_s - offset_s), abs(offset_s - at_least_s)) + STAMP_ROUNDING_S,
         half_span_s=float(np.abs(time_s - centre_s).max()),
         median_round_s=float(np.median(rounds_s[possible])),
     )
