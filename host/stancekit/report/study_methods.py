@@ -16,9 +16,8 @@ _BY_METHOD = {
         "with between-within degrees of freedom and the Greenhouse-Geisser correction)."
     ),
     FACTORIAL: (
-        "Following Noamani 2020, residuals were checked with the Kolmogorov-Smirnov (Lilliefors) and Levene tests, "
-        "and a type III factorial ANOVA or the Kruskal-Wallis test followed, with Bonferroni-adjusted t or Dunn "
-        "comparisons; these take a person's conditions as independent."
+        "Following Noamani 2020, a type III factorial ANOVA and the Kruskal-Wallis test were also run, with "
+        "Bonferroni-adjusted t and Dunn comparisons; these take a person's conditions as independent."
     ),
     REPEATED: (
         "Following Baston 2014, a repeated-measures ANOVA on the people with every condition was followed by "
@@ -26,12 +25,18 @@ _BY_METHOD = {
     ),
 }
 _BY_TABLE = {
+    "assumptions": "The Kolmogorov-Smirnov (Lilliefors) and Levene tests chose between ANOVA and Kruskal-Wallis.",
     "descriptives": "Quartiles were interpolated linearly.",
     "effect_sizes": "Cohen's d used the pooled standard deviation, between conditions too.",
     "rank_tests": "Wilcoxon signed-rank and rank-sum tests were Bonferroni-adjusted within each measure.",
     "correlations": "Associations with age and clinical scores used Spearman's rho.",
     "group_comparisons": "The groups' make-up was compared by rank tests and Pearson's chi-square.",
     "regression": "Following Whitney 2011, COP was regressed on acceleration, with age as a covariate where known.",
+    "dn_tests": (
+        "D_N curves were started on the side with the lower value at heel strike, smoothed by LOESS over 10 % of the "
+        "cycle, and compared by pointwise Welch tests, Bonferroni-adjusted for the number of comparisons."
+    ),
+    "spm_curves": "CoM curves were compared with the baseline by non-parametric, paired, two-tailed SPM (spm1d).",
     "anova": "Tests were two-sided at 0.05, without adjustment for the number of measures.",
 }
 
@@ -65,10 +70,12 @@ def _processing(study: Study) -> list[str]:
     dataset = study.dataset
     ran = {kind for outcomes in dataset.outcomes.values() for kind in outcomes}
     settings = distinct(trial_setups(dataset).values())
-    stated = [f"{name} {in_words(values)}" for name, values in settings.items() if not name.startswith("height")]
+    stated = [f"{name}: {in_words(values)}" for name, values in settings.items() if not name.startswith("height")]
     scored = any(name.endswith("equilibrium_score") for name in dataset.measures)
     return [
-        f"Recording: {'; '.join(stated)}." if ran else "The measures were taken from a ready table.",
+        f"The recordings' settings were these ({'; '.join(stated)})."
+        if ran
+        else "The measures were taken from a ready table.",
         *(kind.methods for kind in dataset.kinds if kind.name in ran),
         "The equilibrium score was 100 (1 − range of the COM's sway angle / 12.5°), and 0 for a fall." * scored,
     ]

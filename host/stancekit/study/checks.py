@@ -14,7 +14,11 @@ SMALL_GROUP = 5
 _LEFT_OUT = {
     "failed": (Severity.WARNING, "could not be analysed", "Mend the files and run again; the other trials are kept."),
     "missing": (Severity.WARNING, "had no recording or values", ""),
-    "unreliable": (Severity.WARNING, "failed a check and went unused", "To use them anyway, add --keep-unreliable."),
+    "unreliable": (
+        Severity.WARNING,
+        "failed a check and went unused",
+        "Mark those that were falls, so that they score 0. To use the rest anyway, add --keep-unreliable.",
+    ),
     "fall": (Severity.INFO, "ended in a fall", "A fall's equilibrium score is 0, and its other measures go unused."),
 }
 _PERSONAL_SETTINGS = ("height", "axes")
@@ -48,6 +52,7 @@ def study_findings(dataset: Dataset, attempts: Sequence[Attempt], tables: Tables
         *_unlike_setups(dataset, tables),
         *_trial_warnings(dataset),
         *_missing_measures(dataset),
+        *_missing_extras(tables),
         *_groups(dataset),
     ]
 
@@ -73,9 +78,10 @@ def _left_out(dataset: Dataset, tables: Tables) -> list[Finding]:
 
 def _repeated_recordings(attempts: Sequence[Attempt]) -> list[Finding]:
     lines = defaultdict(list)
-    for attempt in (attempt for attempt in attempts if attempt.key):
-        lines[attempt.key].append(attempt.line)
-    repeats = [" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1]
+    for attempt in attempts:
+        for recording in attempt.recordings:
+            lines[recording].append(attempt.line)
+    repeats = dict.fromkeys(" = ".join(map(str, same[:4])) for same in lines.values() if len(same) > 1)
     observation = f"Different rows have the very same recording (line {some(repeats)})."
     advice = "Check the file names: a copy makes a measure look more reliable than it is."
     return [Finding(Severity.WARNING, "same_recording_twice", observation, advice)] * bool(repeats)
@@ -88,7 +94,7 @@ def _unlike_setups(dataset: Dataset, tables: Tables) -> list[Finding]:
         cases = some((f"{subject} ({what})" for subject, what in changed.items()), 3)
         observation = f"Sensors or settings differ between the visits of {cases}."
         findings.append(
-            Finding(Severity.WARNING, "setup_changed", observation, "No change across them is called real.")
+            Finding(Severity.WARNING, "setup_changed", observation, "No change that this may explain is called real.")
         )
     setups = trial_setups(dataset)
     here = dataset.trials[dataset.trials["visit"] == dataset.visit]
@@ -120,7 +126,7 @@ def _trial_warnings(dataset: Dataset) -> list[Finding]:
         Finding(
             first.severity,
             code,
-            f"In {counted(len(found), 'trial')}, such as line {line}: {first.observation}",
+            f"In {counted(len(found), 'trial')}, {'such as' if found[1:] else 'on'} line {line}: {first.observation}",
             first.advice,
         )
         for code, found in examples.items()
@@ -141,6 +147,11 @@ def _missing_measures(dataset: Dataset) -> list[Finding]:
         Finding(Severity.INFO, "measures_missing", f"{some(names[why], 3)}: missing in {counted(count, 'trial')}.", why)
         for why, count in trials.most_common(5)
     ]
+
+
+def _missing_extras(tables: Tables) -> list[Finding]:
+    reasons = dict.fromkeys(row["reason"] for row in tables.rows["not_computed"] if "pip install" in row["reason"])
+    return [Finding(Severity.WARNING, "extra_missing", reason) for reason in reasons]
 
 
 def _groups(dataset: Dataset) -> list[Finding]:

@@ -55,7 +55,7 @@ def study(
 ) -> None:
     """Analyse many trials: protocols, change across visits, and cohort statistics.
 
-    The manifest has the columns subject, condition and the recordings (such as sacrum, tibia or plate), and
+    The manifest has the columns subject, condition and the recordings (sacrum, tibia, plate or markers), and
     optionally group, session, date, trial, fall, height_m, mass_kg, age_y and clinical scores. Finished trials
     are kept in DIR, so a second run computes only what changed.
     """
@@ -86,7 +86,7 @@ def study(
             retest=retest,
             keep_unreliable=keep_unreliable,
         )
-        report = save_study(result, out)
+        report = save_study(result, out, jobs=jobs)
     if as_json:
         print(result.to_json())
         return
