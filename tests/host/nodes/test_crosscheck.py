@@ -28,6 +28,7 @@ def test_sound_logs_agree_in_either_order(check, stancekit_cli, tmp_path):
     assert stancekit_cli("crosscheck", *tmp_path.glob("*.skr"))[1].count("? yes") == 2
 
 
+@pytest.mark.sweep
 def test_a_trial_with_a_gap_replays_exactly(check):
     with worn_nodes() as pair:
         during_trial(pair, 3, lambda: pair.tibia.flash.slow_erases_s.append(0.7))

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from pathlib import Path
 
 import pytest
 
@@ -40,8 +41,8 @@ def test_halves_meet_whatever_the_order_and_only_verified_copies_are_erased(stan
         (tmp_path / "sorted").mkdir()
         moved = tmp_path.joinpath(halves[1]["folder"]).rename(tmp_path / "sorted" / "mine")
 
-        whole = run("download", "sacrum", more=["--analyze"])["trials"]
-        assert [(each["problem"], bool(each["report"])) for each in whole] == [(None, True), ("cut_short", True)]
+        whole = run("download", "sacrum")["trials"]
+        assert [(each["problem"], bool(each["tibia"])) for each in whole] == [(None, True), ("cut_short", True)]
         assert [(moved / f"{role}.skr").read_bytes() for role in ROLES] == list(first)
         with cable(nodes, to_host=(heard := Counter())):
             assert run("download")["copied"] == 0
@@ -58,6 +59,22 @@ def test_halves_meet_whatever_the_order_and_only_verified_copies_are_erased(stan
         (moved / "sacrum.skr").unlink()
         run("erase", "sacrum", more=["--force"])
         assert logs_on_flash(nodes) == {}
+
+
+@pytest.mark.sweep
+def test_whole_trials_are_analysed_on_request_but_not_with_another_persons_height(stancekit_cli, tmp_path):
+    files = {
+        role: {
+            f"trials/{seed}/log.skr": with_fields(trial_logs(seed)[half], HEADER, subject=f"s{seed}") for seed in (0, 1)
+        }
+        for half, role in enumerate(ROLES)
+    }
+    with served(files) as nodes:
+        command = ("node", "download", *port_options(nodes), "--out", tmp_path, "--analyze", "--json")
+        status, _, errors = stancekit_cli(*command, "--height", "1.7")
+        assert (status, "several people" in errors, len(list(tmp_path.glob("*/*")))) == (2, True, 4)
+        reports = [each["report"] for each in as_json(stancekit_cli(*command))["trials"]]
+    assert [Path(each).read_text(encoding="utf-8").count("in step to within") > 0 for each in reports] == [True] * 2
 
 
 def test_a_request_damaged_into_another_valid_one_is_not_carried_out():

@@ -224,6 +224,7 @@ def test_calibration_finds_the_sensors_errors(nodes):
     assert (stored["role"], state(nodes)) == ("sacrum", "idle")
 
 
+@pytest.mark.sweep
 def test_a_calibration_that_is_not_finished_changes_nothing(nodes, stancekit_cli, monkeypatch):
     monkeypatch.setattr(calibration, "POSITION_WAIT_S", 0.5)
     before = on_flash(nodes, "tibia")

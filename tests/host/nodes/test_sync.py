@@ -33,7 +33,8 @@ def test_the_bound_holds_however_a_round_trip_divides(out_s, back_s):
     assert fit.drift == pytest.approx(80e-6, abs=5e-6)
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 4))])
+@pytest.mark.sweep
+@pytest.mark.parametrize("seed", range(4))
 def test_the_true_error_is_inside_the_stated_one(seed):
     _, after_s, stated_s = sync_errors_s(seed, 20)
     assert after_s < min(stated_s, 0.001)

@@ -109,6 +109,7 @@ def test_an_abandoned_node_goes_back_to_work(nodes, download):
     assert (board.watchdog_resets, state(nodes)) == (resets + 1, "idle")
 
 
+@pytest.mark.sweep
 def test_a_node_that_resets_mid_download_is_picked_up_again(nodes, download):
     heard, board = Counter(), nodes.boards["sacrum"]
 
