@@ -74,7 +74,7 @@ def test_a_hopeless_line_gives_an_error(nodes, download, kind, direction):
     ("direction", "after_bytes"),
     with_sweep(
         [("to_host", 0), ("to_node", 2000)],
-        [*(("to_host", at) for at in range(100, 16_000, 1499)), *(("to_node", at) for at in range(10, 5600, 599))],
+        [*(("to_host", at) for at in range(100, 16_000, 1499)), *(("to_node", at) for at in range(10, 5000, 599))],
     ),
 )
 def test_an_unplug_at_any_point(nodes, download, direction, after_bytes):
@@ -83,6 +83,19 @@ def test_an_unplug_at_any_point(nodes, download, direction, after_bytes):
     assert (status, "unplugged" in errors) == (2, True)
     assert download()[0] == 0
     assert state(nodes) == "idle"
+
+
+@pytest.mark.sweep
+def test_an_unplug_as_the_firmware_is_restarted_keeps_the_copy(nodes, download, tmp_path):
+    def unplug_at_the_reset(data):
+        if b"\x02\x04" in data:
+            nodes.ports["sacrum"].unplug()
+        return data
+
+    with cable(nodes, to_node=unplug_at_the_reset):
+        assert download()[0] == 2
+    assert len(list(tmp_path.rglob("*.skr"))) == 1
+    assert download()[0] == 0
 
 
 @pytest.mark.parametrize("is_spoilt", [False, True])
