@@ -43,8 +43,8 @@ def source() -> str:
         f"TILT_LOWPASS = {lowpass_sections(0.5)}  # 0.5 Hz\n"
         f"WORN_LOWPASS = {lowpass_sections(1.0)}  # 1 Hz\n"
         f"RMS_LOWPASS = {lowpass_sections(3.5)}  # 3.5 Hz\n\n"
-        "# Each is resample.TAP_ZERO more than the tap.\n"
-        f'# fmt: off\nRESAMPLER_TAPS = array("H", (\n{rows}))\n# fmt: on\n'
+        "# Each is resample.TAP_ZERO more than the tap. A tuple, unlike a list, would stay on the heap as a constant.\n"
+        f'# fmt: off\nRESAMPLER_TAPS = array("H", [\n{rows}])\n# fmt: on\n'
     )
 
 
