@@ -77,7 +77,7 @@ def build_parts(board: boards.Board) -> Parts:
         board=board.name,
         uptime=uptime,
         imu=Imu(bus, sensor_power, uptime),
-        radio=Radio(network.WLAN(network.STA_IF), espnow.ESPNow(), uptime),
+        radio=Radio(network.WLAN(network.STA_IF), espnow.ESPNow(), uptime, espnow.MAX_DATA_LEN),
         button=Button(button),
         indicator=Indicator(neopixel.NeoPixel(Pin(board.pixel), 1), Pin(board.led, Pin.OUT)),
         console=open_console(),
@@ -94,6 +94,8 @@ try:
     machine.freq(240_000_000)
     remount_flash()
     settings = load_settings()
-    Node(build_parts(boards.choose(settings.board, getattr(sys.implementation, "_machine", ""))), settings).run()
+    node = Node(build_parts(boards.choose(settings.board, getattr(sys.implementation, "_machine", ""))), settings)
+    gc.threshold(-1)  # type: ignore[attr-defined]  # from here on, so many collections would only cost time
+    node.run()
 except KeyboardInterrupt:
     machine.WDT(timeout=WATCHDOG_AT_REPL_MS)

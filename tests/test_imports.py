@@ -60,7 +60,7 @@ def test_every_part_of_the_host_has_a_rule():
     }
 
 
-@pytest.mark.parametrize("part", ALLOWED)
+@pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_the_hosts_parts(part):
     for path in sources(part):
         rule = ALLOWED["api" if path.relative_to(HOST).as_posix() in FRONT_DOORS else part]

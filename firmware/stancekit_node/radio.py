@@ -10,13 +10,14 @@ if TYPE_CHECKING:
 
 BROADCAST = b"\xff" * 6
 RECEIVE_BUFFER_BYTES = 3072  # a second of traffic; the default holds two packets
-_LARGEST_PACKET_BYTES = 1470  # recvinto needs room for the largest that the MicroPython build allows
+_MOST_UNANSWERED = 4  # once the driver's queue is full, a send blocks for longer than the IMU's FIFO lasts
 
 
 class Radio:
-    def __init__(self, wlan: "Wlan", espnow: "EspNow", uptime: "Uptime") -> None:
+    def __init__(self, wlan: "Wlan", espnow: "EspNow", uptime: "Uptime", largest_packet_bytes: int) -> None:
         self._wlan, self._espnow, self._uptime = wlan, espnow, uptime
-        self._slots: list[Any] = [None, bytearray(_LARGEST_PACKET_BYTES), 0, 0]
+        # Through MicroPython 1.28, recvinto refuses a buffer of any other size.
+        self._slots: list[Any] = [None, bytearray(largest_packet_bytes), 0, 0]
         self._channel, self._peer, self._keys = 1, BROADCAST, b""
 
     def connect(self, channel: int, peer: bytes = BROADCAST, keys: bytes = b"") -> None:
@@ -42,7 +43,9 @@ class Radio:
 
     def send(self, packet: bytes) -> None:
         try:
-            self._espnow.send(self._peer, packet, False)
+            counts = self._espnow.stats()
+            if counts[0] - counts[1] < _MOST_UNANSWERED:
+                self._espnow.send(self._peer, packet, False)
         except OSError:
             pass
 

@@ -20,6 +20,7 @@ ALGORITHM_VERSION = 1  # rises whenever the same log would give other bits
 SHORTEST_TRIAL_S, LONGEST_TRIAL_S = 10, 120
 MOST_MISSING_SAMPLES = 64  # 0.25 s
 MOTIONLESS_UM_S2 = 5000  # horizontal RMS below 1 Hz
+STILL_SPAN_UM_S2 = 1800  # AP RMS below 1 Hz in the quietest span; an LSM6DSOX's own noise is 700
 GRAVITY_TOLERANCE_UG = 250_000
 VERTICAL_SINE_SQUARED_PERMILLE = 671  # a forward axis more than 55° from level
 CHECK_DIGITS = 4
@@ -72,11 +73,11 @@ class Sway:
         for job in ((ap, WORN_LOWPASS, span), (ml, WORN_LOWPASS, span), (ap, RMS_LOWPASS, self.length)):
             rms_um_s2.append(self._rms_um_s2(*job))
             pause()
-        summary["slow_sway_um_s2"] = isqrt(rms_um_s2[0] ** 2 + rms_um_s2[1] ** 2)
-        summary["rms_ap_um_s2"] = rms_um_s2[2]
+        summary["slow_sway_um_s2"] = isqrt(rms_um_s2[0][0] ** 2 + rms_um_s2[1][0] ** 2)
+        summary["rms_ap_um_s2"] = rms_um_s2[2][0]
         self._filter(ap, TILT_LOWPASS)
         summary["tilt_crc32"] = crc32(memoryview(self.tilt)[: self.length])
-        summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"])
+        summary["problem"] = self._problem(up_ug, summary["slow_sway_um_s2"], rms_um_s2[0][1])
         self._track.values = zeros("H", 0)  # room for the other node's tilt
         return summary
 
@@ -87,7 +88,7 @@ class Sway:
             checks += f"{crc32(tilt[at : at + TRACK_RATE_HZ]) & 0xFFFF:04x}"
         return checks
 
-    def _problem(self, up_ug: "list[int]", slow_sway_um_s2: int) -> "str | None":
+    def _problem(self, up_ug: "list[int]", slow_sway_um_s2: int, quietest_ap_um_s2: int) -> "str | None":
         track, gravity_ug = self._track, isqrt(dot(up_ug, up_ug))
         if track.missing_samples > MOST_MISSING_SAMPLES:
             return problems.GAP
@@ -103,7 +104,8 @@ class Sway:
             return problems.NOT_WORN
         if 1000 * dot(up_ug, axis_vector(self._forward)) ** 2 > VERTICAL_SINE_SQUARED_PERMILLE * gravity_ug**2:
             return problems.FORWARD_AXIS
-        return None
+        # One nudge gets a node on a table past the whole trial's limit. A dead forward axis shows here too.
+        return problems.NOT_WORN if quietest_ap_um_s2 <= STILL_SPAN_UM_S2 else None
 
     def _acc_ug(self, stored: "Sequence[int]", count: int = 1) -> "list[int]":
         """Calibrated acceleration, from the sum of `count` track values."""
@@ -122,11 +124,16 @@ class Sway:
         project(self._track.values, self.tilt, 0, self.length, weights[0], weights[1], weights[2])
         zero_phase_lowpass(sections, self.tilt, self.length)
 
-    def _rms_um_s2(self, weights: "list[int]", sections: "tuple[tuple[int, int, int], ...]", span: int) -> int:
+    def _rms_um_s2(self, weights: "list[int]", sections: "tuple[tuple[int, int, int], ...]", span: int) -> "list[int]":
+        """Over the whole trial, and in its quietest whole span."""
         self._filter(weights, sections)
-        squares = 0
+        squares, least = 0, -1
         for start in range(0, self.length, span):
             part = memoryview(self.tilt)[start : min(start + span, self.length)]
             mean = sum(part) // len(part)
-            squares += sum((value - mean) ** 2 for value in part)
-        return isqrt(squares // self.length) * ACC_UG_PER_COUNT * 980_665 // (1024 * 100_000)
+            own = sum((value - mean) ** 2 for value in part)
+            squares += own
+            if least < 0 or (len(part) == span and own < least):
+                least = own
+        variances = squares // self.length, least // min(span, self.length)
+        return [isqrt(each) * ACC_UG_PER_COUNT * 980_665 // (1024 * 100_000) for each in variances]

@@ -105,6 +105,21 @@ def test_a_node_left_on_the_table_is_named_and_counted_out_on_the_other():
         assert short_flashes(flashes_s(pair, pair.sacrum, 4.2)) == 2
 
 
+@pytest.mark.parametrize("fault", ["nudged on the table", "dead forward axis"])
+def test_a_node_that_shows_no_sway_for_ten_seconds_gives_no_number(fault):
+    sacrum, tibia = stance_motions(20)
+
+    def faulty(time_s):
+        if fault == "dead forward axis":
+            return tibia(time_s) * [0, 1, 1, 1, 1, 1]
+        return at_rest(time_s) + np.outer(np.exp(-(((time_s - 4) / 0.5) ** 2)), [0.2, 0, 0, 0, 0, 0])
+
+    with worn_nodes(node(20), motions=(sacrum, faulty)) as pair:
+        done = trial(pair)
+    assert done.problems == ["not_worn"] * 2
+    assert done.verdicts[1]["own"]["slow_sway_um_s2"] > 5000
+
+
 def test_a_forward_axis_that_points_up_gives_no_number():
     with worn_nodes(node(), node(settings={"forward": "+z"})) as pair:
         assert trial(pair).problems == ["forward_axis"] * 2

@@ -52,6 +52,7 @@ def analyze_walking(inputs: Inputs) -> Outcome:
         "gait events": "labelled" if settings["events"] == "file" else "Zeni's",
         "walking surface": settings["surface"],
         "side of the CoM loop": settings["side"],
+        "joint angles from": settings["angles"],
         "outer edge of the foot": settings["foot_edge"],
     }
     return Outcome(

@@ -194,6 +194,8 @@ class network:
 
 
 class espnow:
+    MAX_DATA_LEN = 250  # as through MicroPython 1.28, which is the stricter
+
     class ESPNow:
         def __init__(self) -> None:
             self._is_active, self._buffer_bytes = False, 526
@@ -226,8 +228,14 @@ class espnow:
             board.tell(wire.SEND, 0, 0, address + packet)
             return True
 
+        def stats(self) -> "tuple[int, int]":
+            """Packets sent and answered. The model's queue empties at once, so only their difference is true."""
+            return 0, 0
+
         def recvinto(self, slots: "list[Any]", timeout_ms: int) -> int:
             self._require(self._is_active, "NOT_INIT")
+            if len(slots[1]) != espnow.MAX_DATA_LEN:
+                raise ValueError("invalid buffer length")
             if not board.flags & wire.PACKET_WAITING:
                 return 0
             failed, data = board.ask(wire.RECEIVE)
