@@ -94,8 +94,6 @@ try:
     machine.freq(240_000_000)
     remount_flash()
     settings = load_settings()
-    node = Node(build_parts(boards.choose(settings.board, getattr(sys.implementation, "_machine", ""))), settings)
-    gc.threshold(-1)  # type: ignore[attr-defined]  # from here on, so many collections would only cost time
-    node.run()
+    Node(build_parts(boards.choose(settings.board, getattr(sys.implementation, "_machine", ""))), settings).run()
 except KeyboardInterrupt:
     machine.WDT(timeout=WATCHDOG_AT_REPL_MS)

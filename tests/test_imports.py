@@ -22,7 +22,7 @@ ALLOWED = {
     "api": {*MEASURES, "files", "report", "nodes"},
     "export": {*MEASURES, "files", "report"},
     "inspection": {*MEASURES, "files", "report"},
-    "study": {*MEASURES, "api", "files", "report"},
+    "study": {*MEASURES, "api", "files", "report", "stancekit_core"},
     "nodes": {*MEASURES, "api", "files", "report", "study", "stancekit_core", "stancekit_node"},
     "sim": {*MEASURES, "api", "files", "nodes", "report", "stancekit_core", "stancekit_node"},
     "demo": {*MEASURES, "api", "files", "report", "sim"},

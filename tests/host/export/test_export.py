@@ -161,7 +161,7 @@ def test_logs_of_two_trials_are_not_a_pair(tmp_path):
     with pytest.raises(InputError, match="different trials"):
         stancekit.analyze(*node_logs(tmp_path, ("a1", "b2")))
     result = stancekit.analyze(*node_logs(tmp_path))
-    assert (result.settings["tibia_forward"], result.settings["sync"]) == ("-y", "shared")
+    assert (result.settings["tibia_forward"], result.settings["sync"]) == ("-y", "node_clocks")
 
 
 def test_files_of_one_name_do_not_come_to_share_a_clock(tmp_path, monkeypatch):
