@@ -61,8 +61,11 @@ def local_start(header: Mapping[str, Any]) -> datetime | None:
 
 class Archive:
     def __init__(self, folder: Path) -> None:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder}: this is a file. --out needs a folder.")
+        try:
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{folder}: this is a file. --out needs a folder.")
+        except OSError as error:
+            raise InputError(f"{folder}: this cannot be the download folder ({error.strerror}).") from None
         self.folder = folder
         self._sizes: dict[Path, int] = {}
         for path in sorted(folder.rglob("*.skr")):
@@ -123,8 +126,9 @@ class Archive:
         if role not in ROLES or not (isinstance(trial, str) and re.fullmatch("[0-9a-f]{16}", trial)):
             return self.folder / UNREADABLE_FOLDER / f"{wanted.sha256[:16]}.skr"
         for path in self._sizes:
-            if path.stem in ROLES and _trial_of(path) == trial:
-                return path.with_name(f"{role}.skr")
+            beside = path.with_name(f"{role}.skr")
+            if path.stem in ROLES and _trial_of(path) == trial and _trial_of(beside) in (None, trial):
+                return beside
         start = local_start(header)
         labels = (start and f"{start:%Y-%m-%d_%H%M%S}", _slug(header.get("subject")), _slug(header.get("condition")))
         stem = "".join(f"{label}_" for label in labels if label) or "trial_"

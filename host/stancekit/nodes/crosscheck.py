@@ -92,7 +92,8 @@ def crosscheck(first: NodeLog, second: NodeLog) -> Result:
     shared["label"] = strategy_label(tally.windows, tally.in_phase, tally.counter_phase)
 
     results = {role: log.result for role, log in logs.items() if log.result}
-    integer = next(_integer_differences(results, summaries, shared), None)
+    replayable = {role: result for role, result in results.items() if not _has_lost_samples(logs[role])}
+    integer = next(_integer_differences(replayable, summaries, shared), None)
     recordings = {role: log.recording() for role, log in logs.items()}
     findings = [finding for recording in recordings.values() for finding in recording.findings]
     try:  # on the nodes' own grid, since it is their arithmetic that is being checked
@@ -102,9 +103,13 @@ def crosscheck(first: NodeLog, second: NodeLog) -> Result:
         host = None
     verdict = next((each for each in results.values() if _has_counts(each)), None)
     measures = _measures(verdict, host)
-    floating = _float_difference(measures, indices, host)
-    is_compared = measures["strategy_index_node"] is not None and measures["strategy_index_host"] is not None
-    is_whole = len(results) == 2
+    has_lost_samples = any(map(_has_lost_samples, logs.values()))
+    floating = None if has_lost_samples else _float_difference(measures, indices, host)
+    is_compared = not has_lost_samples and None not in (
+        measures["strategy_index_node"],
+        measures["strategy_index_host"],
+    )
+    is_whole = len(replayable) == 2
     measures = {
         "bit_exact": False if integer else is_whole or None,
         "within_tolerance": floating is None if is_compared else None,
@@ -121,7 +126,9 @@ def crosscheck(first: NodeLog, second: NodeLog) -> Result:
             "rms_tolerance": RMS_TOLERANCE,
         },
         measures=measures,
-        unavailable={name: _reason(name, verdict) for name, value in measures.items() if value is None},
+        unavailable={
+            name: _reason(name, verdict, has_lost_samples) for name, value in measures.items() if value is None
+        },
         findings=worst_first([*(each.finding() for each in differences), *findings]),
         extras={"first_difference": asdict(differences[0]) if differences else None},
     )
@@ -137,6 +144,12 @@ def _require_replayable(log: NodeLog) -> None:
     is_a_trial = SHORTEST_TRIAL_S <= header["samples"] / RATE_HZ <= LONGEST_TRIAL_S
     if not is_a_trial or header["samples"] % DECIMATION or not all(abs(g - 1e6) <= 5e4 for g in header["acc_gain_ppm"]):
         raise InputError(f"{log.source}: no node records a trial with this length or calibration.")
+
+
+def _has_lost_samples(log: NodeLog) -> bool:
+    """Whether damage or a cut took samples that the node had, so that a difference would not be the node's."""
+    is_spoilt = log.damaged_bytes > 0 or log.result is None
+    return is_spoilt and len(log.counts) + int(log.gaps[:, 1].sum()) < log.header["samples"]
 
 
 def _tally(trunk: Sway, leg: Sway) -> tuple[StrategyTally, Array]:
@@ -217,7 +230,9 @@ def _float_difference(
     return Difference("float", "sacrum", "Strategy Index", None, round(node_index, 3), round(host_index, 3))
 
 
-def _reason(name: str, verdict: Mapping[str, Any] | None) -> str:
+def _reason(name: str, verdict: Mapping[str, Any] | None, has_lost_samples: bool) -> str:
+    if has_lost_samples and name in ("bit_exact", "within_tolerance"):
+        return "A log is damaged or was cut short, and lacks some of the node's samples."
     if name == "bit_exact":
         return "A log was cut short before the node's result."
     if verdict is None and "host" not in name:

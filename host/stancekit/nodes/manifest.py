@@ -5,6 +5,7 @@ import csv
 import io
 import os
 import re
+import tempfile
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -28,8 +29,19 @@ Details = Mapping[str, str | float]
 """Further cells of a row, by column."""
 
 
-def require_columns(path: Path, details: Details) -> None:
+def require_room_for_rows(path: Path, details: Details) -> None:
     """Refuse a manifest that could not take a row, before anyone has stood for it."""
+    for name, cell in details.items():
+        if isinstance(cell, str) and re.search(r"[\x00-\x1f\ud800-\udfff]", cell):
+            raise InputError(f"--{name} is {cell!r}. Give a name, without control characters.")
+    try:
+        tempfile.TemporaryFile(dir=next(each for each in path.resolve().parents if each.exists())).close()
+        if path.is_file():
+            path.open("r+b").close()  # Excel locks what it has open
+    except OSError as error:
+        raise InputError(
+            f"{path}: the manifest cannot be written ({error.strerror}). Close it if it is open, or name another."
+        ) from None
     if _exists(path):
         _places(_read(path), details)
 

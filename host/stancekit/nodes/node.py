@@ -1,7 +1,8 @@
 """One node on one port."""
 
+import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
@@ -15,6 +16,7 @@ IDLE = protocol.IDLE
 STOPPED, SILENT = "stopped", "silent"
 POLL_S = 0.1
 LONGEST_TRIAL_WAIT_S = 200.0  # the longest countdown, trial and verdict
+_WAKE_EVERY_S = 10.0  # a node may be set to sleep after 30 s
 _ATTEMPTS = 3
 _ATTEMPTS_ONCE_HEARD = 8  # then silence is more likely a damaged request
 _RESTART = b"\r\x03\r\x02\x04"  # a soft reset outside the raw REPL runs main.py, and keeps USB and the clock
@@ -63,7 +65,9 @@ class Node:
     def wait_until_free(self) -> None:
         """Let a running trial finish."""
         deadline_s, has_told = time.monotonic() + LONGEST_TRIAL_WAIT_S, False
-        while (state := self.probe(attempts=2)["state"]) not in (IDLE, STOPPED, SILENT):
+        attempts = 2
+        while (state := self.probe(attempts=attempts)["state"]) not in (IDLE, STOPPED, SILENT):
+            attempts = _ATTEMPTS_ONCE_HEARD  # a node answers nothing while it filters the whole trial
             if time.monotonic() > deadline_s:
                 raise NodeError(f"{self.port}: the node is still busy with a trial. Try again when it has ended.")
             if state != protocol.WORKING and not has_told:
@@ -94,3 +98,23 @@ class Node:
             if self.probe(attempts=2)["state"] not in (STOPPED, SILENT):
                 return True
         return False
+
+
+@contextmanager
+def kept_awake(nodes: Sequence[Node]) -> Iterator[None]:
+    """A node that is left waiting falls asleep and leaves USB. The block itself must not use these nodes."""
+    is_done = threading.Event()
+
+    def nudge() -> None:
+        while not is_done.wait(_WAKE_EVERY_S):
+            for node in nodes:
+                with suppress(NodeError):  # whatever uses the node next reports it
+                    node.probe({"ask": protocol.LINK}, attempts=1)
+
+    thread = threading.Thread(target=nudge, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        thread.join()

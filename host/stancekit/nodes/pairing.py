@@ -31,6 +31,7 @@ def pair(nodes: Mapping[str, Node], forward: Mapping[str, str | None], shared: M
     require_valid(shared)
     changes = {}
     for role, node in nodes.items():
+        node.wait_until_free()  # in a trial it does not say which way is forward
         status = node.ask()
         axis = forward[role] or (status.get("forward") if status.get("role") == role else None)
         if axis is None:

@@ -49,7 +49,10 @@ class Transport(SerialTransport):  # type: ignore[misc]
         except OSError as error:
             if "timeout" in str(error).lower():
                 raise Garbled from error
-            raise NodeError(f"{self.port}: the node was unplugged. Plug it in and run the command again.") from None
+            raise NodeError(
+                f"{self.port}: the node was unplugged, or fell asleep. Plug it in or press its BOOT button, and run "
+                "the command again."
+            ) from None
 
     def enter_raw_repl(self, soft_reset: bool = True, timeout_overall: float = 10) -> None:
         self._unread.clear()

@@ -92,6 +92,26 @@ def test_a_cut_short_log_is_not_called_exact(check):
     assert (result["measures"]["bit_exact"], "cut short" in result["unavailable"]["bit_exact"]) == (None, True)
 
 
+@pytest.mark.parametrize("spoil", [lambda log: log[:6000] + b"?" + log[6000:], lambda log: log[:-4000]])
+def test_a_spoilt_copy_is_not_blamed_on_the_node(check, spoil):
+    sacrum, tibia = trial_logs()
+    result = check(spoil(sacrum), tibia)
+    assert (result["measures"]["bit_exact"], result["measures"]["within_tolerance"]) == (None, None)
+    assert (result["first_difference"], "damaged" in result["unavailable"]["bit_exact"]) == (None, True)
+
+
+def test_damage_that_takes_no_sample_hides_no_difference(check):
+    sacrum, tibia = trial_logs()
+    assert check(with_fields(sacrum, log.RESULT, in_phase=3) + b"junk", tibia)["measures"]["bit_exact"] is False
+
+
+def test_a_trials_folder_stands_for_its_logs(stancekit_cli, tmp_path):
+    sacrum, _ = write_logs(tmp_path, trial_logs())
+    assert as_json(stancekit_cli("crosscheck", tmp_path, "--json"))["measures"]["bit_exact"] is True
+    status, _, errors = stancekit_cli("crosscheck", sacrum)
+    assert (status, "both of its logs" in errors) == (2, True)
+
+
 @pytest.mark.parametrize("fields", [{"own": 5}, {"windows": 0}, {"in_phase": "x", "label": None}, {"windows": 10**400}])
 def test_a_senseless_result_is_a_difference(check, fields):
     result = check(*(with_fields(each, log.RESULT, **fields) for each in trial_logs()))

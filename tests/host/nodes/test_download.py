@@ -6,11 +6,14 @@ from pathlib import Path
 
 import pytest
 
-from stancekit.nodes.archive import Archive
+from stancekit.cli.node.filing import Filing
+from stancekit.errors import InputError
+from stancekit.nodes import service
+from stancekit.nodes.archive import Archive, stored_trial
 from stancekit.nodes.node import Node
 from stancekit.nodes.service import Fingerprint
 from stancekit_core.log import HEADER
-from tests.support.node_logs import trial_logs, with_fields
+from tests.support.node_logs import trial_logs, with_fields, write_logs
 from tests.support.served import ROLES, Counter, as_json, cable, logs_on_flash, on_flash, port, port_options, served
 
 AWKWARD = "x');import os;os.remove('settings.json')#\"\\ é"
@@ -112,8 +115,29 @@ def test_trials_whose_short_names_clash_stay_apart(tmp_path):
     assert len(list(tmp_path.rglob("sacrum.skr"))) == 2
 
 
+def test_a_half_does_not_displace_that_of_another_trial(tmp_path):
+    _, kept = write_logs(tmp_path / "mixed", (trial_logs(0)[0], trial_logs(1)[1]))
+    assert file_log(tmp_path, trial_logs(0)[1]) != kept
+    assert kept.read_bytes() == trial_logs(1)[1]
+
+
+def test_an_error_of_the_analysis_is_told_beside_the_nodes_verdict(tmp_path, capsys):
+    sacrum, tibia = trial_logs()
+    for name, half, is_told in (("sound", tibia, False), ("turned", with_fields(tibia, HEADER, forward="-x"), True)):
+        write_logs(tmp_path / name, (sacrum, half))
+        Filing(tmp_path, True, None).summary(stored_trial(tmp_path / name))
+        assert ("turned against each other" in capsys.readouterr().err) == is_told
+
+
+def test_a_fault_of_the_board_is_not_blamed_on_the_cable(monkeypatch):
+    monkeypatch.setattr(service, "onboard_script", lambda name: b"import absent")
+    with served(blank=True) as nodes, Node(port(nodes)) as node:
+        with pytest.raises(InputError, match=r"ImportError.*absent"), node.service() as calls:
+            calls.set_clock()
+
+
 def test_a_file_is_no_download_folder(stancekit_cli, tmp_path):
     (tmp_path / "taken").touch()
-    for out in (tmp_path / "taken", tmp_path / "taken" / "below"):
+    for out in (tmp_path / "taken", tmp_path / "taken" / "below", tmp_path / ("x" * 300)):
         status, _, errors = stancekit_cli("node", "download", "--out", out, "--port", tmp_path / "none")
         assert (status, str(out) in errors) == (2, True)

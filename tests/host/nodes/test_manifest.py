@@ -5,7 +5,7 @@ from openpyxl import Workbook, load_workbook
 
 from stancekit.errors import InputError
 from stancekit.nodes.archive import StoredTrial
-from stancekit.nodes.manifest import add_trials, require_columns
+from stancekit.nodes.manifest import add_trials, require_room_for_rows
 from stancekit.study.manifest import read_manifest
 
 ROWS = [
@@ -51,14 +51,14 @@ def test_a_workbook_gets_text_and_one_with_formulas_is_left_alone(tmp_path):
     workbook.active["A2"] = "=1+1"
     workbook.save(path)
     with pytest.raises(InputError, match="formulas"):
-        require_columns(path, {})
+        require_room_for_rows(path, {})
 
 
 def test_a_manifest_that_cannot_take_the_row_is_unchanged(tmp_path):
     path = tmp_path / "study.csv"
     path.write_bytes(before := "subject,condition,sacrum,tibia\nZoë,EO,s,t\n".encode("cp1252"))
     with pytest.raises(InputError, match="no column for session"):
-        require_columns(path, {"session": "2"})
+        require_room_for_rows(path, {"session": "2"})
     with pytest.raises(InputError, match="UTF-8"):
         add_trials(path, stored(tmp_path, "山田"), {})
     assert path.read_bytes() == before

@@ -169,6 +169,8 @@ def test_an_invalid_trial_is_offered_again_and_left_out_of_the_manifest(stanceki
         (["--manifest", "m.csv"], "--subject"),
         (["--height", "175"], "metres"),
         (["--repeats", "0"], "1 to 20"),
+        (["--subject", "s", "--condition", "c", "--manifest", "m.xlsx", "--group", "a\x01"], "control characters"),
+        (["--subject", "s", "--condition", "c", "--manifest", f"{__file__}/m.csv"], "cannot be written"),
     ],
 )
 def test_bad_options_are_refused_before_a_port_is_opened(stancekit_cli, tmp_path, options, message):

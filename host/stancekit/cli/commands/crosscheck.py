@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from stancekit.cli.options import JsonOption
+from stancekit.errors import InputError
 
 _ANSWERS = {True: "yes", False: "no", None: "cannot be checked"}
 
@@ -15,14 +16,20 @@ def register(app: typer.Typer) -> None:
 
 
 def crosscheck(
-    sacrum: Annotated[Path, typer.Argument(metavar="SACRUM.skr", help="The sacrum node's log.")],
-    tibia: Annotated[Path, typer.Argument(metavar="TIBIA.skr", help="The tibia node's, of the same trial.")],
+    sacrum: Annotated[Path, typer.Argument(metavar="SACRUM.skr", help="The sacrum node's log, or a trial's folder.")],
+    tibia: Annotated[
+        Path | None, typer.Argument(metavar="TIBIA.skr", help="The tibia node's, of the same trial.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Check the nodes' own result against this computer's: bit for bit, and in floating point."""
     from stancekit.files.node_log import read_node_log
     from stancekit.nodes import crosscheck as checking
 
+    if tibia is None:
+        if not sacrum.is_dir():
+            raise InputError(f"{sacrum}: this is not a folder. Give a trial's folder, or both of its logs.")
+        sacrum, tibia = sacrum / "sacrum.skr", sacrum / "tibia.skr"
     result = checking.crosscheck(read_node_log(sacrum), read_node_log(tibia))
     if as_json:
         print(result.to_json())

@@ -58,6 +58,7 @@ def calibrate(ports: PortsOption = None, as_json: JsonOption = False) -> None:
     """Find each accelerometer's offsets and gains, by laying the node on each of its six sides."""
     from stancekit.nodes import calibration
     from stancekit.nodes.discovery import open_nodes
+    from stancekit.nodes.node import kept_awake
 
     def guide(taken: str | None, left: list[str]) -> None:
         lead = f"Took {taken}." if taken else "Rest the node on each side in turn, in any order, with hands off."
@@ -67,7 +68,8 @@ def calibrate(ports: PortsOption = None, as_json: JsonOption = False) -> None:
     with open_nodes(ports or (), tell) as nodes:
         for node in nodes:
             tell(f"{node.port}: calibrating the {node.ask().get('role') or 'unpaired'} node.")
-            fit = calibration.calibrate(node, guide)
+            with kept_awake([other for other in nodes if other is not node]):
+                fit = calibration.calibrate(node, guide)
             found.append({"port": node.port, **asdict(fit)})
             if not as_json:
                 axes = zip("xyz", fit.offset_ug, fit.gain_ppm, strict=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 from stancekit.cli.node.shared import counted, tell, transfer_bar
 from stancekit.errors import InputError
+from stancekit.findings import Severity
 from stancekit.nodes.archive import ROLES, Archive, StoredTrial, stored_trial
 from stancekit.nodes.download import Copy, download
-from stancekit.nodes.node import Node
+from stancekit.nodes.node import Node, kept_awake
 from stancekit.standing.options import Options
 
 
@@ -26,9 +27,9 @@ class Filing:
         """Refuse now whatever would fail after the trial."""
         Options(height_m=self.details.get("height_m"), mass_kg=self.details.get("mass_kg"))
         if self.manifest:
-            from stancekit.nodes.manifest import require_columns
+            from stancekit.nodes.manifest import require_room_for_rows
 
-            require_columns(self.manifest, self.details)
+            require_room_for_rows(self.manifest, self.details)
         Archive(self.folder).require_writable()
 
     def fetch(self, nodes: Sequence[Node]) -> tuple[list[Copy], list[str]]:
@@ -36,7 +37,8 @@ class Filing:
         copies, failures = [], []
         for node in nodes:
             try:
-                own = download(node, Archive(self.folder), transfer_bar)
+                with kept_awake([other for other in nodes if other is not node]):
+                    own = download(node, Archive(self.folder), transfer_bar)
             except InputError as error:
                 failures.append(str(error))
                 continue
@@ -71,6 +73,9 @@ class Filing:
                 height_m, mass_kg = self.details.get("height_m"), self.details.get("mass_kg")
                 result = api.analyze(trial.path("sacrum"), trial.path("tibia"), height_m=height_m, mass_kg=mass_kg)
                 api.save(result, trial.folder)
+                for finding in result.findings:  # the nodes' verdict cannot see these, such as a wrong forward axis
+                    if finding.severity is Severity.ERROR:
+                        tell(f"{trial.folder}: do not rely on this trial's result. {finding.message}")
             except InputError as error:
                 tell(f"Not analysed: {error}")
         return {
@@ -91,7 +96,7 @@ def trials_of(copies: Iterable[Copy]) -> list[StoredTrial]:
 def describe(summary: Mapping[str, Any]) -> str:
     outcome = f"invalid ({summary['problem']})" if summary["problem"] else f"{summary['verdict']} strategy"
     wanted = "".join(
-        f" Plug in the {role} node and run `stancekit node download` for its half."
+        f" Plug in the {role} node and run `stancekit node download`, with the same --out, for its half."
         for role in ROLES
         if not summary[role]
     )

@@ -90,3 +90,7 @@ def pair(
             say(f"{node.port}: {role} node, with {node.ask().get('forward')} forward.")
         roles["sacrum"].ask({"ask": BLINK})
     say("The nodes are paired and hear each other. The one that now flickers white is the sacrum's: label it.")
+    say(
+        f"If it is in the tibia's case, pair again with --sacrum {roles['tibia'].port} --tibia {roles['sacrum'].port} "
+        "and both forward axes."
+    )

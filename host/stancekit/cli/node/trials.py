@@ -1,6 +1,8 @@
 """`stancekit node record`, `download` and `erase`."""
 
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -74,7 +76,7 @@ def record(
         sacrum, stop = sacrum_node(nodes), None
         try:
             for number, plan in enumerate(plans, 1):
-                _run(sacrum, plan, f"Trial {number} of {len(plans)}", verdicts, is_guided=not yes)
+                _run(sacrum, nodes, plan, f"Trial {number} of {len(plans)}", verdicts, is_guided=not yes)
         except (InputError, KeyboardInterrupt, EOFError) as error:  # what was recorded so far is still wanted
             stop = error
         copies, failures = filing.fetch(nodes) if verdicts else ([], [])
@@ -175,7 +177,15 @@ def _plans(
     return [Plan(subject, name, duration_s, step % 4 + 1) for step, name in enumerate(names) for _ in range(repeats)]
 
 
-def _run(sacrum: "Node", plan: "Plan", title: str, verdicts: list[dict[str, Any]], *, is_guided: bool) -> None:
+def _run(
+    sacrum: "Node",
+    nodes: "Sequence[Node]",
+    plan: "Plan",
+    title: str,
+    verdicts: list[dict[str, Any]],
+    *,
+    is_guided: bool,
+) -> None:
     """One trial, and its repeats while it is invalid and the user wants another."""
     from stancekit.cli.node.live import live_display
     from stancekit.files.node_problems import problem_finding
@@ -188,20 +198,32 @@ def _run(sacrum: "Node", plan: "Plan", title: str, verdicts: list[dict[str, Any]
     )
     while True:
         if is_guided:
-            _answer("Press Enter to start. Ctrl-C stops.")
+            _answer("Press Enter to start. Ctrl-C stops.", nodes)
         with live_display() as show:
             verdict = record_trial(sacrum, plan, show)
         refusal = problem_finding(verdict, Severity.ERROR).message if verdict["problem"] else ""
         if not verdict["is_recorded"]:
-            raise InputError(f"{sacrum.port}: the trial did not start. {refusal}")
+            refusal = f"{sacrum.port}: the trial did not start. {refusal}"
+            with suppress(EOFError):  # a tibia node that fell asleep should not cost the rest of a protocol
+                if is_guided and _agrees(f"{refusal} Try again?", nodes):
+                    continue
+            raise InputError(refusal)
         verdicts.append(verdict | {"strategy_index": strategy_index(verdict)})
         tell(refusal or f"The nodes show {verdict['label']} strategy: Strategy Index {strategy_index(verdict):+.2f}.")
-        if not (refusal and is_guided) or _answer("Repeat it? [Y/n]").strip().lower().startswith("n"):
+        if not (refusal and is_guided) or not _agrees("Repeat it?", nodes):
             return
 
 
-def _answer(question: str) -> str:
+def _agrees(question: str, nodes: "Sequence[Node]") -> bool:
+    return not _answer(f"{question} [Y/n]", nodes).strip().lower().startswith("n")
+
+
+def _answer(question: str, nodes: "Sequence[Node]") -> str:
+    from stancekit.nodes.node import kept_awake
+
     tell(question)
-    if not (line := sys.stdin.readline()):
+    with kept_awake(nodes):
+        line = sys.stdin.readline()
+    if not line:
         raise EOFError
     return line
