@@ -131,9 +131,9 @@ def test_an_error_of_the_analysis_is_told_beside_the_nodes_verdict(tmp_path, cap
 
 def test_a_fault_of_the_board_is_not_blamed_on_the_cable(monkeypatch):
     monkeypatch.setattr(service, "onboard_script", lambda name: b"import absent")
-    with served(blank=True) as nodes, Node(port(nodes)) as node:
-        with pytest.raises(InputError, match=r"ImportError.*absent"), node.service() as calls:
-            calls.set_clock()
+    refusal = pytest.raises(InputError, match=r"ImportError.*absent")
+    with served(blank=True) as nodes, Node(port(nodes)) as node, refusal, node.service() as calls:
+        calls.set_clock()
 
 
 def test_a_file_is_no_download_folder(stancekit_cli, tmp_path):
