@@ -106,7 +106,7 @@ def choose_span(sensors: list[Samples], start_s: float | None, end_s: float | No
         raise InputError(f"The recordings do not overlap: {covered}. They must be one trial on one clock.")
     asked = (0.0 if start_s is None else start_s, max(span[1] for span in spans) if end_s is None else end_s)
     span = max(asked[0], shared[0]), min(asked[1], shared[1])
-    if span[1] - span[0] < MIN_TRIAL_S - 1e-6:
+    if span[1] - span[0] < MIN_TRIAL_S - 0.5 / ANALYSIS_RATE_HZ:
         request = "" if start_s is None and end_s is None else f" between {asked[0]:g} and {asked[1]:g} s"
         raise InputError(
             f"Only {max(span[1] - span[0], 0):.2f} s can be analysed{request}, and a trial needs "
