@@ -23,7 +23,7 @@ _ATTEMPTS = 8
 _SILENT_ATTEMPTS = 2
 _READ_BYTES, _WRITE_BYTES, _LEAST_BYTES = 4096, 2048, 256
 _FLASH_PATIENCE_S = 2.0
-_OWN_FAULT = re.compile(rb"^(?:Memory|Import)Error.*", re.MULTILINE)  # which no damage on the wire causes
+_OWN_FAULT = re.compile(rb"^(?:Memory|Import)Error.*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,13 @@ class Service:
         self.port, self.retries = line.port, 0
         self._line = line
         self._scripts: list[bytes] = []
-        self._number, self._own_fault = 0, b""
+        self._number = 0
+        self._faults: list[bytes] = []
         self._is_fresh = self._is_at_repl = self._is_loaded = False
 
     def call(self, operation: str, *arguments: object, data: bytes | None = None, patience_s: float = 0.0) -> Any:
         """What the agent's function returns. `data` is its last argument, and `patience_s` how long it may take."""
-        silent_attempts, self._own_fault = 0, b""
+        silent_attempts, self._faults = 0, []
         for _ in range(_ATTEMPTS):
             heard = self._line.bytes_heard
             try:
@@ -66,9 +67,10 @@ class Service:
                     f"{self.port}: the node does not answer. Check that it has MicroPython, press its reset button, "
                     "and run the command again."
                 )
-        if self._own_fault:
+        # A damaged import fails too, but not the same way time after time.
+        if self._faults and self._faults.count(self._faults[-1]) > _ATTEMPTS // 2:
             raise NodeError(
-                f"{self.port}: the board stopped with {self._own_fault.decode(errors='replace').strip()[:200]}. "
+                f"{self.port}: the board stopped with {self._faults[-1].decode(errors='replace').strip()[:200]}. "
                 "Check that it is an ESP32-S3 with MicroPython 1.27 to 1.29, and press its reset button."
             )
         raise NodeError(f"{self.port}: what the node sends keeps arriving damaged. Try another cable or USB socket.")
@@ -164,7 +166,7 @@ class Service:
         if error:
             self._is_loaded &= b"NameError" not in error and b"KeyError" not in error  # the node was reset
             if fault := _OWN_FAULT.search(error):
-                self._own_fault = fault[0]
+                self._faults.append(fault[0])
             raise Garbled
         self._is_at_repl = True
         return bytes(output)
