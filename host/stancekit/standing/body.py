@@ -39,6 +39,11 @@ class Proportions:
     def feet_mass(self) -> float:
         return 1 - self.leg_mass - self.trunk_mass
 
+    @property
+    def first_moments(self) -> tuple[float, float]:
+        """How far the leg's and the trunk's lean move the whole body's COM, in heights per radian."""
+        return self.leg_mass * self.leg_com + self.trunk_mass * self.leg_length, self.trunk_mass * self.trunk_com
+
 
 @dataclass(frozen=True)
 class Body:

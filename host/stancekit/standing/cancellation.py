@@ -28,8 +28,7 @@ def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proport
 
     CI = sqrt((k1² var(leg) + k2² var(trunk)) / var(k1 leg + k2 trunk)), with angles from the vertical.
     """
-    shape = proportions or Proportions()
-    weights = shape.leg_mass * shape.leg_com + shape.trunk_mass * shape.leg_length, shape.trunk_mass * shape.trunk_com
+    weights = (proportions or Proportions()).first_moments
     leg, trunk = weights[0] * leg_rad_s2, weights[1] * trunk_rad_s2
     leg_variance, trunk_variance = float(leg.var()), float(trunk.var())
     total_variance = float((leg + trunk).var())

@@ -64,8 +64,7 @@ def _cop_per_lean_m(body: Body, omega2: Array) -> Array:
 def _cop_weights(body: Body) -> tuple[Array, Array]:
     """For small angles, COP = static · lean - inertial · lean'', over the leg and the trunk."""
     shape = body.proportions
-    leg_moment = shape.leg_mass * shape.leg_com + shape.trunk_mass * shape.leg_length
-    trunk_moment = shape.trunk_mass * shape.trunk_com
+    leg_moment, trunk_moment = shape.first_moments
     trunk_level = shape.ankle_height + shape.leg_length + shape.trunk_com
     leg_inertia = (
         shape.leg_mass * (shape.leg_com * (shape.ankle_height + shape.leg_com) + shape.leg_gyration**2)

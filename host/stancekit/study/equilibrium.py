@@ -19,7 +19,7 @@ def equilibrium_measures(sway_deg: Array) -> dict[str, float]:
 
 def sway_from_leans_deg(leg_deg: Array, trunk_deg: Array, shape: Proportions) -> Array:
     """The angle of the line from the ankle to the COM of both links."""
-    leg, trunk = _first_moments(shape)
+    leg, trunk = shape.first_moments
     com = leg * np.exp(1j * np.radians(leg_deg)) + trunk * np.exp(1j * np.radians(trunk_deg))
     return np.asarray(np.degrees(np.angle(com)))
 
@@ -27,7 +27,7 @@ def sway_from_leans_deg(leg_deg: Array, trunk_deg: Array, shape: Proportions) ->
 def sway_from_cop_deg(cop_ap_m: Array, body: Body, *, rate_hz: float) -> Array:
     """The same angle for a body that sways as one rod, where COP = COM - (L / g) COM''."""
     shape = body.proportions
-    moment = sum(_first_moments(shape))
+    moment = sum(shape.first_moments)
     inertia = shape.leg_mass * (shape.leg_com**2 + shape.leg_gyration**2) + shape.trunk_mass * (
         (shape.leg_length + shape.trunk_com) ** 2 + shape.trunk_gyration**2
     )
@@ -36,8 +36,3 @@ def sway_from_cop_deg(cop_ap_m: Array, body: Body, *, rate_hz: float) -> Array:
     # The cosine transform mirrors the record, so its ends add no sway.
     com_m = idct(dct(cop_ap_m - cop_ap_m.mean()) / (1 + omega_rad_s**2 * length_m / GRAVITY_M_S2))
     return np.asarray(np.degrees(np.arcsin(np.clip(com_m / (moment * body.height_m), -1, 1))))
-
-
-def _first_moments(shape: Proportions) -> tuple[float, float]:
-    """How far each link's lean moves the whole body's COM, in heights per radian."""
-    return shape.leg_mass * shape.leg_com + shape.trunk_mass * shape.leg_length, shape.trunk_mass * shape.trunk_com
