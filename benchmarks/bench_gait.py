@@ -7,9 +7,9 @@ from pathlib import Path
 import ezc3d
 
 from benchmarks.timing import best_seconds
+from stancekit.api.walking import gait
 from stancekit.files.markers import read_markers
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from stancekit.walking.targets import make_targets
 from tests.support.markers import hidden, write_c3d
 

@@ -1,33 +1,21 @@
 """The manual's examples run, and its lists are complete."""
 
 import re
-import shlex
 
 import pytest
 
 import stancekit
 from scripts import measures_page
 from tests.support.data import ROOT
+from tests.support.manual import PAGES, run_examples, text_of
 from tests.support.trials import worn_pair, write_pair
-
-PAGES = [ROOT / "README.md", ROOT / "hardware" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/analyze.md"])
 def test_examples_run(page, stancekit_cli, tmp_path, monkeypatch, capsys):
     write_pair(tmp_path, worn_pair(rate_hz=50))
     monkeypatch.chdir(tmp_path)
-    commands = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    assert commands
-    for command in commands:
-        assert stancekit_cli(*shlex.split(command)[1:])[0] == 0, command
-    for script in blocks(page, "python"):
-        exec(script, {})
-        assert capsys.readouterr().out
+    run_examples(page, stancekit_cli, capsys)
     assert (tmp_path / "results" / "report.html").exists()
 
 
@@ -52,7 +40,7 @@ def test_every_finding_of_a_standing_trial_is_listed():
     assert codes <= listed
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []

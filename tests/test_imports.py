@@ -2,13 +2,25 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.support.data import ROOT
 
 HOST = ROOT / "host" / "stancekit"
-BASICS = {"arrays", "catalogue", "errors", "findings", "printable", "recording", "result", "signals", "version"}
+BASICS = {
+    "arrays",
+    "catalogue",
+    "errors",
+    "findings",
+    "phrases",
+    "printable",
+    "recording",
+    "result",
+    "signals",
+    "version",
+}
 MEASURES = {"clocks", "plate", "standing", "walking"}
 # What each part may import, beyond itself and the basics.
 ALLOWED = {
@@ -18,16 +30,15 @@ ALLOWED = {
     "plate": {"standing"},
     "walking": {"standing"},
     "files": {"plate", "walking", "stancekit_core"},
-    "report": {*MEASURES, "study"},
-    "api": {*MEASURES, "files", "report", "nodes"},
+    "report": MEASURES,
+    "api": {*MEASURES, "files", "report"},
     "export": {*MEASURES, "files", "report"},
     "inspection": {*MEASURES, "files", "report"},
     "study": {*MEASURES, "api", "files", "report", "stancekit_core"},
-    "nodes": {*MEASURES, "api", "files", "report", "study", "stancekit_core", "stancekit_node"},
-    "sim": {*MEASURES, "api", "files", "nodes", "report", "stancekit_core", "stancekit_node"},
+    "nodes": {*MEASURES, "files", "study", "stancekit_core", "stancekit_node"},
+    "sim": {*MEASURES, "files", "nodes", "report", "stancekit_core", "stancekit_node"},
     "demo": {*MEASURES, "api", "files", "report", "sim"},
 }
-FRONT_DOORS = {"plate/api.py", "walking/api.py"}  # they join files, measures and reports, as api.py does
 BOARD_MODULES = {"esp32", "espnow", "machine", "micropython", "neopixel", "network", "vfs"}
 NETWORK_MODULES = {"ftplib", "http", "httpx", "requests", "smtplib", "socket", "ssl", "urllib", "urllib3"}
 
@@ -63,8 +74,13 @@ def test_every_part_of_the_host_has_a_rule():
 @pytest.mark.parametrize("part", sorted(ALLOWED))
 def test_the_hosts_parts(part):
     for path in sources(part):
-        rule = ALLOWED["api" if path.relative_to(HOST).as_posix() in FRONT_DOORS else part]
-        assert ours(path) <= rule | BASICS | {part}, path
+        assert ours(path) <= ALLOWED[part] | BASICS | {part}, path
+
+
+def test_no_two_parts_depend_on_each_other():
+    graph = {part: {name for path in sources(part) for name in ours(path)} - {part} for part in ALLOWED}
+    order = list(TopologicalSorter(graph).static_order())  # raises on a cycle
+    assert order.index("standing") < order.index("report") < order.index("study")
 
 
 @pytest.mark.parametrize("part", sorted(MEASURES | BASICS))

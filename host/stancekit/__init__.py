@@ -11,7 +11,10 @@ from stancekit.findings import Finding, Severity
 from stancekit.version import __version__
 
 if TYPE_CHECKING:
-    from stancekit.api import analyze, save
+    from stancekit.api.plate import analyze_plate
+    from stancekit.api.saving import save
+    from stancekit.api.standing import analyze
+    from stancekit.api.walking import gait
     from stancekit.export.api import export_files
     from stancekit.files.imu import read_recording, read_recordings
     from stancekit.files.markers import read_markers
@@ -20,14 +23,12 @@ if TYPE_CHECKING:
     from stancekit.files.results import load_result
     from stancekit.inspection.api import inspect_file
     from stancekit.plate.analysis import PlateResult
-    from stancekit.plate.api import analyze_plate
     from stancekit.recording import Recording
     from stancekit.result import Result
     from stancekit.standing.analysis import StandingResult
     from stancekit.standing.body import Proportions
     from stancekit.study.api import Study, analyze_table, run_study, save_study
     from stancekit.walking.analysis import GaitResult
-    from stancekit.walking.api import gait, save_gait
     from stancekit.walking.recording import MarkerRecording
     from stancekit.walking.targets import make_targets
 
@@ -59,7 +60,6 @@ __all__ = [
     "read_recordings",
     "run_study",
     "save",
-    "save_gait",
     "save_study",
 ]
 
@@ -72,11 +72,11 @@ _HOMES = {
     "Result": "result",
     "StandingResult": "standing.analysis",
     "Study": "study.api",
-    "analyze": "api",
-    "analyze_plate": "plate.api",
+    "analyze": "api.standing",
+    "analyze_plate": "api.plate",
     "analyze_table": "study.api",
     "export_files": "export.api",
-    "gait": "walking.api",
+    "gait": "api.walking",
     "inspect_file": "inspection.api",
     "load_result": "files.results",
     "make_targets": "walking.targets",
@@ -86,8 +86,7 @@ _HOMES = {
     "read_recording": "files.imu",
     "read_recordings": "files.imu",
     "run_study": "study.api",
-    "save": "api",
-    "save_gait": "walking.api",
+    "save": "api.saving",
     "save_study": "study.api",
 }
 

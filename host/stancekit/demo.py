@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.api import analyze
+from stancekit.api.standing import analyze
 from stancekit.arrays import Array
 from stancekit.files.imu import read_recording, recording_csv
 from stancekit.files.node_log import parse_node_log

@@ -1,14 +1,13 @@
 """The nodes' pages: their examples run, and their lists are complete."""
 
 import re
-import shlex
 
 from stancekit.files.node_log import read_node_log
 from stancekit.files.node_problems import EXPLANATIONS
 from stancekit_node.settings import Settings
 from tests.support.data import ROOT
+from tests.support.manual import run_examples
 from tests.support.trials import worn_pair, write_pair
-from tests.test_docs import blocks
 
 
 def names_on(page):
@@ -18,10 +17,7 @@ def names_on(page):
 def test_the_examples_run_and_every_stored_key_is_listed(stancekit_cli, tmp_path, monkeypatch, capsys):
     write_pair(tmp_path, worn_pair(duration_s=20, rate_hz=50))
     monkeypatch.chdir(tmp_path)
-    [command], [script] = (blocks("docs/nodes.md", language) for language in ("sh", "python"))
-    assert stancekit_cli(*shlex.split(command)[1:])[0] == 0
-    exec(script, {})
-    assert 5 < float(capsys.readouterr().out) < 15
+    assert 5 < float(run_examples("docs/nodes.md", stancekit_cli, capsys).split()[-1]) < 15
     log = read_node_log("screening/sacrum.skr")
     settings = set(vars(Settings({}, []))) - {"complaints"}
     assert {*log.header, *log.result, *log.result["own"], *settings} <= names_on("node-formats.md")

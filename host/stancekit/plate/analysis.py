@@ -1,14 +1,11 @@
 """The COP measures of one force plate trial."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from stancekit.arrays import Array
-from stancekit.catalogue import Section
 from stancekit.catalogue import plate as catalogue
+from stancekit.catalogue.values import Values, in_catalogue_order
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity, worst_first
 from stancekit.plate.recording import PlateAxes, PlateRecording
@@ -16,9 +13,8 @@ from stancekit.plate.stance import Stance, find_stance
 from stancekit.result import Result
 from stancekit.signals.filters import lowpass
 from stancekit.standing.acceleration import whitney
-from stancekit.standing.analysis import NO_MOVEMENT
 from stancekit.standing.availability import MIN_WHITNEY_S
-from stancekit.standing.columns import AXES, Values, cop_measures
+from stancekit.standing.columns import AXES, cop_measures
 from stancekit.standing.mechanics import CopSway, cop_sway
 from stancekit.standing.sway import MIN_SPECTRUM_S
 
@@ -100,14 +96,6 @@ def whitney_values(prefix: str, trace: Array, rate_hz: float, units: tuple[str, 
         for name, unit in (("npl", units[0]), ("rms", units[1]), ("p2p", units[1])):
             values[f"{prefix}_whitney_{name}_{axis}_{unit}"] = getattr(found, name, f"Needs {MIN_WHITNEY_S:g} s.")
     return values
-
-
-def in_catalogue_order(values: Values, sections: Iterable[Section]) -> tuple[dict[str, float | None], dict[str, str]]:
-    """The sections' measures, and the reason for each one that is missing."""
-    wanted = {measure.name: values[measure.name] for section in sections for measure in section.measures}
-    numbers = {name: float(each) for name, each in wanted.items() if not isinstance(each, str) and np.isfinite(each)}
-    reasons = {name: each if isinstance(each, str) else NO_MOVEMENT for name, each in wanted.items()}
-    return {name: numbers.get(name) for name in wanted}, {name: reasons[name] for name in wanted if name not in numbers}
 
 
 def _axis_findings(axes: PlateAxes, cop: CopSway) -> list[Finding]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
+from stancekit.catalogue.values import Values, in_catalogue_order
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity, worst_first
-from stancekit.plate.analysis import filtered_mm, in_catalogue_order, plate_settings, whitney_values
+from stancekit.plate.analysis import filtered_mm, plate_settings, whitney_values
 from stancekit.plate.lag import Lag, find_lag
 from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import Stance, find_stance
@@ -19,7 +20,7 @@ from stancekit.signals.resample import EvenSignal, resample
 from stancekit.signals.runs import Span
 from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.analysis import StandingResult
-from stancekit.standing.columns import AXES, Values, cop_measures
+from stancekit.standing.columns import AXES, cop_measures
 from stancekit.standing.fusion import BANDWIDTH_HZ
 from stancekit.standing.mechanics import cop_sway
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ

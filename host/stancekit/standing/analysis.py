@@ -1,6 +1,5 @@
 """The whole standing assessment, from recordings to a result."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.catalogue import Section
 from stancekit.catalogue import standing as catalogue
+from stancekit.catalogue.values import Values, in_catalogue_order, reasons
 from stancekit.findings import worst_first
 from stancekit.recording import Recording
 from stancekit.result import Result
@@ -29,8 +28,6 @@ from stancekit.standing.options import Options
 from stancekit.standing.strategy import Strategy, strategy
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 from stancekit.standing.trial import Trial, prepare_trial
-
-NO_MOVEMENT = "There is no movement in this direction."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,7 +49,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
     blocked = obstacles(trial, options)
     sacrum, tibia, body, rate_hz = trial.sacrum, trial.tibia, options.body(), ANALYSIS_RATE_HZ
     findings = [*trial.findings, *limits(trial, options)]
-    values: columns.Values = {}
+    values: Values = {}
     signals = {"time_s": trial.time_s}
     model = pattern = spectrum = cancelling = sacrum_isway = whitney_ap = whitney_ml = None
 
@@ -86,7 +83,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
         whitney_ap, whitney_ml = (whitney(sacrum.acc_m_s2[:, axis], rate_hz=rate_hz) for axis in (0, 1))
         values |= columns.whitney_measures(whitney_ap, whitney_ml)
 
-    measures, unavailable = _in_catalogue_order(values, blocked)
+    measures, unavailable = in_catalogue_order(values | reasons(blocked), catalogue.SECTIONS)
     return StandingResult(
         command="analyze",
         settings=_settings(recordings, trial, options, model),
@@ -133,22 +130,6 @@ def _acceleration_signals(trial: Trial) -> dict[str, Array]:
             ap, ml = lowpass(segment.acc_m_s2[:, :2], BANDWIDTH_HZ, rate_hz=ANALYSIS_RATE_HZ).T
             signals |= {f"{segment.site}_acc_ap_m_s2": ap, f"{segment.site}_acc_ml_m_s2": ml}
     return signals
-
-
-def _in_catalogue_order(
-    values: columns.Values, blocked: Mapping[Section, str]
-) -> tuple[dict[str, float | None], dict[str, str]]:
-    measures: dict[str, float | None] = {}
-    unavailable = {}
-    for section in catalogue.SECTIONS:
-        obstacle = blocked.get(section)
-        for name in (measure.name for measure in section.measures):
-            value = obstacle or values[name]
-            if isinstance(value, str) or not math.isfinite(value):
-                measures[name], unavailable[name] = None, value if isinstance(value, str) else NO_MOVEMENT
-            else:
-                measures[name] = float(value)
-    return measures, unavailable
 
 
 def _settings(

@@ -1,11 +1,11 @@
 """Gives the typed results their flat names and display units, as measures and as signals."""
 
 import math
-from typing import TypeAlias
 
 import numpy as np
 
 from stancekit.arrays import Array
+from stancekit.catalogue.values import Values
 from stancekit.standing.acceleration import ISway, Whitney
 from stancekit.standing.cancellation import Cancellation
 from stancekit.standing.checks.noise import BandNoise
@@ -13,8 +13,6 @@ from stancekit.standing.coherence import Coherence
 from stancekit.standing.mechanics import CopSway, Mechanics
 from stancekit.standing.strategy import Strategy
 from stancekit.standing.sway import MIN_SPECTRUM_S, Sway
-
-Values: TypeAlias = dict[str, float | str]  # text stands for a missing value and says why
 
 AXES = ("ap", "ml")
 

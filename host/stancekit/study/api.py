@@ -11,10 +11,10 @@ from joblib import Parallel, cpu_count, delayed
 
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity, worst_first
+from stancekit.phrases import some
 from stancekit.result import Result
 from stancekit.study import associations, change, checks, retest
 from stancekit.study.assemble import assemble, find_visit
-from stancekit.study.cells import some
 from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
 from stancekit.study.describe import add_descriptives
 from stancekit.study.inference import Sample, run_tests
@@ -42,7 +42,7 @@ class Study(Result):
     @property
     def methods(self) -> str:
         """A paragraph for a paper, with the settings that were used."""
-        from stancekit.report.study_methods import methods_paragraph
+        from stancekit.study.report.methods import methods_paragraph
 
         return methods_paragraph(self)
 

@@ -14,7 +14,8 @@ from stancekit.catalogue import Measure
 from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.errors import InputError
 from stancekit.findings import ROUTINE_CODES, Finding, Severity
-from stancekit.study.cells import commonest_spellings, natural_key, some
+from stancekit.phrases import some
+from stancekit.study.cells import commonest_spellings, natural_key
 from stancekit.study.dataset import EVERYONE, UNGROUPED, WHOLE_PROTOCOL, Dataset
 from stancekit.study.draft import EXTENSIONS
 from stancekit.study.headers import is_own_column

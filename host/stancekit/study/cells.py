@@ -56,13 +56,3 @@ def commonest_spellings(names: Iterable[str]) -> dict[str, str]:
 def natural_key(text: str) -> list[str]:
     """Sorts P2 before P10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]
-
-
-def some(names: Iterable[object], most: int = 6) -> str:
-    """A list for a message, cut short."""
-    shown = [str(name) for name in names]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count} {one if count == 1 else many or one + 's'}"

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from stancekit.findings import Finding, Severity
-from stancekit.study.cells import counted, some
+from stancekit.phrases import counted, some
 from stancekit.study.dataset import UNGROUPED, Dataset
 from stancekit.study.runner import Attempt
 from stancekit.study.setups import distinct, in_words, trial_setups

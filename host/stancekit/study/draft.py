@@ -9,7 +9,8 @@ from pathlib import Path
 from stancekit.errors import InputError
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.findings import Finding, Severity
-from stancekit.study.cells import counted, natural_key, some
+from stancekit.phrases import counted, some
+from stancekit.study.cells import natural_key
 from stancekit.study.conditions import condition_code
 from stancekit.study.dates import readings
 from stancekit.study.kinds import KINDS

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import pandas as pd
 
+from stancekit.phrases import some
 from stancekit.study import stats
-from stancekit.study.cells import some
 from stancekit.study.conditions import FOAM, foam_factors
 from stancekit.study.dataset import EVERYONE, Dataset
 from stancekit.study.describe import MAX_PAIRED_LEVELS

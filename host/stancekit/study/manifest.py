@@ -9,8 +9,9 @@ from pathlib import Path
 
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
+from stancekit.phrases import some
 from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
-from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, some, yes_or_no
+from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, yes_or_no
 from stancekit.study.conditions import FOAM, Conditions, condition_code, recognise_conditions
 from stancekit.study.dates import parse_dates, readings
 from stancekit.study.headers import EQUILIBRIUM_COLUMNS, column_name, is_injury_level, name_columns, stated_date_order

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from stancekit.findings import Finding, Severity
-from stancekit.study.cells import some, yes_or_no
+from stancekit.phrases import some
+from stancekit.study.cells import yes_or_no
 from stancekit.study.manifest import Manifest
 from stancekit.study.setups import TOLERANCE
 from stancekit.study.trial import Trial

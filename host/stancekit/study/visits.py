@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
-from stancekit.study.cells import natural_key, some
+from stancekit.phrases import some
+from stancekit.study.cells import natural_key
 from stancekit.study.trial import Trial
 
 Key = TypeVar("Key", bound=Hashable)

@@ -1,6 +1,5 @@
 """The whole walking assessment, from a recording to a result."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.catalogue import Section
 from stancekit.catalogue import walking as catalogue
+from stancekit.catalogue.values import Values, in_catalogue_order, reasons
 from stancekit.findings import Finding, Severity, worst_first
 from stancekit.result import Result
 from stancekit.standing.frame import describe_direction
@@ -69,7 +68,7 @@ def analyze_walk(recording: MarkerRecording, options: GaitOptions, targets: Targ
     balance = trajectory_m = angles = placed = None
 
     if course is not None:
-        obstacles = dict(_OBSTACLES)
+        obstacles = dict.fromkeys(catalogue.SECTIONS, columns.NO_CYCLE_ON_SIDE) | _OBSTACLES
         balance, margin = through_cycles(index, cycles), margins(body, cycles, course)
         side = SIDES.index(options.side)
         if side not in cycles.side:
@@ -87,7 +86,7 @@ def analyze_walk(recording: MarkerRecording, options: GaitOptions, targets: Targ
             findings += height_findings(body, height_m)
         if angles := mean_angles(body, cycles, course, trial.file_angles_deg):
             values |= columns.angle_measures(angles)
-            del obstacles[catalogue.CYCLOGRAMS]
+            obstacles[catalogue.CYCLOGRAMS] = columns.NO_CYCLE_ON_SIDE
         if targets is not None:
             placed, noticed = placement(
                 trial, targets, start_s=options.target_start_s, origin_m=options.target_origin_m
@@ -105,7 +104,7 @@ def analyze_walk(recording: MarkerRecording, options: GaitOptions, targets: Targ
             "angles": angles.source if angles else None,
         }
 
-    measures, unavailable = _in_catalogue_order(values, obstacles)
+    measures, unavailable = in_catalogue_order(reasons(obstacles) | values, catalogue.SECTIONS)
     return GaitResult(
         command="gait",
         settings=settings,
@@ -135,7 +134,7 @@ def compare_walks(result: GaitResult, versus: GaitResult) -> GaitResult:
         if each.severity is not Severity.INFO
     ]
     first, second, height_m = result.com_trajectory_m, versus.com_trajectory_m, result.settings["height_m"]
-    values: columns.Values = {}
+    values: Values = {}
     if first is None or second is None:
         obstacle = "One of the two trials has no usable gait cycle."
     elif result.settings["side"] != versus.settings["side"]:
@@ -151,7 +150,8 @@ def compare_walks(result: GaitResult, versus: GaitResult) -> GaitResult:
                 )
                 advice = "Part of the distance comes from that." + " Give --events zeni." * (key == "events")
                 findings.append(Finding(Severity.WARNING, "versus_differs", observation, advice))
-    measures, unavailable = _in_catalogue_order(values, {catalogue.DISTANCES: obstacle}, (catalogue.DISTANCES,))
+    values = reasons({catalogue.DISTANCES: obstacle}) | values
+    measures, unavailable = in_catalogue_order(values, [catalogue.DISTANCES])
     other = {"settings": dict(versus.settings), "measures": dict(versus.measures), "curves": versus.extras["curves"]}
     return replace(
         result,
@@ -176,18 +176,6 @@ def _leg_length(recording: MarkerRecording, trial: Trial, options: GaitOptions) 
             if np.isfinite(lengths_m).any():
                 break
     return float(np.nanmedian(lengths_m)), f"ASIS to {part}"
-
-
-def _in_catalogue_order(
-    values: columns.Values, obstacles: Mapping[Section, str], sections: tuple[Section, ...] = catalogue.SECTIONS
-) -> tuple[dict[str, float | None], dict[str, str]]:
-    found = {
-        measure.name: values.get(measure.name, obstacles.get(section, columns.NO_CYCLE_ON_SIDE))
-        for section in sections
-        for measure in section.measures
-    }
-    measures = {name: None if isinstance(value, str) else value for name, value in found.items()}
-    return measures, {name: value for name, value in found.items() if isinstance(value, str)}
 
 
 def _settings(

@@ -1,11 +1,11 @@
 """The typed parts of a walking analysis as flat, named values. A text in place of a number says why there is none."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
 
 import numpy as np
 
 from stancekit.arrays import Array, Mask
+from stancekit.catalogue.values import Values
 from stancekit.walking.angles import JOINTS, Angles, enclosed_area
 from stancekit.walking.body import LEFT
 from stancekit.walking.cycles import Cycles
@@ -16,7 +16,6 @@ from stancekit.walking.roles import SIDES
 from stancekit.walking.stability import Margins
 from stancekit.walking.trajectory import AXES
 
-Values: TypeAlias = dict[str, float | str]
 NO_CYCLE_ON_SIDE = "No usable cycle shows this side."
 
 

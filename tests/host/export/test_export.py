@@ -12,10 +12,10 @@ import pytest
 
 import stancekit
 from stancekit import InputError, read_recording
+from stancekit.api.plate import analyze_plate
 from stancekit.export.api import export_files
 from stancekit.export.plain import safe_names
 from stancekit.files.imu import read_recordings
-from stancekit.plate.api import analyze_plate
 from stancekit_core import log
 from tests.support import makers, plates
 from tests.support.makers import assert_same, known, put

@@ -8,10 +8,10 @@ import h5py
 import pytest
 
 from stancekit import InputError, analyze, read_recording
+from stancekit.api.plate import analyze_plate
 from stancekit.export.api import export_files
 from stancekit.files import sheets, workbook
 from stancekit.inspection.api import inspect_file
-from stancekit.plate.api import analyze_plate
 from tests.support import makers, plates
 from tests.support.makers import MAKERS, known, put
 

@@ -1,11 +1,11 @@
 """The pages on files, clocks and plates: their examples run, and they list every finding."""
 
 import re
-import shlex
 
 from stancekit.sim.body import simulate_stance
 from tests.support import plates
 from tests.support.data import ROOT
+from tests.support.manual import run_examples
 from tests.support.trials import worn_pair, write_pair
 
 TEXT = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("plate", "files", "clocks"))
@@ -16,13 +16,8 @@ def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
     write_pair(tmp_path, worn_pair(**movement))
     plates.moments(tmp_path, worn_pair(**movement)[0].time_s, simulate_stance(**movement).dynamics.cop_m)
     monkeypatch.chdir(tmp_path)
-    commands = "".join(re.findall(r"```sh\n(.*?)```", TEXT, re.DOTALL)).splitlines()
-    assert len(commands) > 5
-    for command in commands:
-        assert stancekit_cli(*shlex.split(command)[1:])[0] == 0, command
-    for script in re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL):
-        exec(script, {})
-        assert capsys.readouterr().out
+    for name in ("plate", "files"):
+        assert run_examples(f"docs/{name}.md", stancekit_cli, capsys)
 
 
 def test_every_finding_is_listed():

@@ -7,8 +7,8 @@ import pytest
 
 import stancekit
 from stancekit import InputError
+from stancekit.api.plate import analyze_plate
 from stancekit.files.plates import read_plate
-from stancekit.plate.api import analyze_plate
 from tests.support import plates
 from tests.support.data import real_data
 from tests.support.makers import lines, put

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from stancekit import InputError
-from stancekit.plate.api import analyze_plate
+from stancekit.api.plate import analyze_plate
 from tests.support.data import real_data
 from tests.support.trials import codes
 

@@ -10,8 +10,8 @@ from openpyxl import load_workbook
 from scipy import stats
 
 from stancekit import InputError
-from stancekit.report.study import study_pages
 from stancekit.study import analyze_table, run_study, save_study
+from stancekit.study.report.pages import study_pages
 from tests.support.cohorts import FOAM, measure_table
 from tests.support.data import real_data
 from tests.support.trials import codes

@@ -8,11 +8,11 @@ import pytest
 
 import stancekit
 from stancekit.files.imu import recording_csv
-from stancekit.report.study_cards import person_cards
-from stancekit.report.study_person import people_of
-from stancekit.report.study_terminal import print_study
 from stancekit.study import analyze_table, run_study
 from stancekit.study.draft import draft_manifest
+from stancekit.study.report.cards import person_cards
+from stancekit.study.report.person import people_of
+from stancekit.study.report.terminal import print_study
 from tests.support.cohorts import measure_table, write_manifest, write_trial
 from tests.support.trials import FORWARD, codes
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from stancekit.walking.events import labelled_events
 from stancekit.walking.recording import LabelledEvent
 from tests.support.markers import codes, hidden, message, moved

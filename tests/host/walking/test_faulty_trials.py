@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.report.walking import walking_report
-from stancekit.walking.api import gait
 from stancekit.walking.recording import LabelledEvent, MarkerRecording
 from tests.support.markers import assert_same_measures, codes, message, moved, relabelled, write_dflow, write_trc
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
+from stancekit.api.walking import gait
 from stancekit.sim.walker import FOOT_M, HEIGHT_M, PELVIS_HEIGHT_M, simulate_walk
 from stancekit.walking.angles import enclosed_area
-from stancekit.walking.api import gait
 from stancekit.walking.cycles import Cycles
 from stancekit.walking.inter_foot import balance_index
 from stancekit.walking.stability import extrapolated_com

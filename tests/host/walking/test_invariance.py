@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from stancekit.walking.targets import make_targets
 from tests.support.data import real_data
 from tests.support.markers import assert_same_measures, codes, moved, other_side, relabelled

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_gait import EXPECTED_MEANS, LABELLED, angle_errors_deg, strike_offsets_s
-from stancekit.walking.api import gait
+from stancekit.api.walking import gait
 from tests.support.data import real_data
 from tests.support.markers import codes
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from stancekit.walking.options import parse_marker_map
 from tests.support.markers import assert_same_measures, hidden, relabelled
 

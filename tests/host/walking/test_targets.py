@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers.targets import read_targets, targets_csv
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from stancekit.walking.targets import make_targets
 from tests.support.markers import codes, message, moved, relabelled
 

@@ -1,15 +1,14 @@
 """The walking pages' examples run, and their lists are complete."""
 
 import re
-import shlex
 
 import pytest
 
 from stancekit.sim.walker import simulate_walk
 from stancekit.walking.targets import make_targets
 from tests.support.data import ROOT
+from tests.support.manual import run_examples
 from tests.support.markers import write_c3d
-from tests.test_docs import blocks
 
 
 def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
@@ -17,15 +16,9 @@ def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
     write_c3d(tmp_path / "walk.c3d", simulate_walk(duration_s=4, treadmill=True))
     targets = make_targets(speed_m_s=1.1, seed=1)
     write_c3d(tmp_path / "target.c3d", simulate_walk(duration_s=6, treadmill=True, targets=targets))
-    pages = ("docs/target-walking.md", "docs/gait.md")
-    commands = [line for page in pages for block in blocks(page, "sh") for line in block.splitlines()]
-    assert len(commands) == 4
-    for command in commands:
-        status, out, _ = stancekit_cli(*shlex.split(command)[1:])
-        assert (status, "do not follow" in out) == (0, False), command
-    (script,) = blocks("docs/gait.md", "python")
-    exec(script, {})
-    assert "good" in capsys.readouterr().out
+    printed = "".join(run_examples(page, stancekit_cli, capsys) for page in ("docs/target-walking.md", "docs/gait.md"))
+    assert "good" in printed
+    assert "do not follow" not in printed
     assert "Simulated, not a person" in (tmp_path / "simulated-walk" / "report.html").read_text(encoding="utf-8")
 
 

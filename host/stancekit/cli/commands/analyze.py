@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import stancekit
 from stancekit.cli import file_options as files
 from stancekit.cli.options import HeightOption, JsonOption, OutOption, SacrumForwardOption, TibiaForwardOption
 from stancekit.errors import InputError
@@ -81,7 +82,7 @@ def analyze(
     (m/s2, with gravity) and optionally gyr_x, gyr_y, gyr_z (rad/s). `stancekit inspect FILE` shows what a file
     holds and which options it needs.
     """
-    from stancekit import api
+    from stancekit.api import standing
     from stancekit.files.plates import read_plate
 
     if plate is None and {plate_rate, plate_number, cop_unit, surface_z} != {None}:
@@ -92,7 +93,7 @@ def analyze(
         )
     except InputError as error:
         raise InputError(str(error).replace("--rate", "--plate-rate")) from None
-    result = api.analyze(
+    result = standing.analyze(
         sacrum,
         tibia,
         height_m=height,
@@ -117,7 +118,7 @@ def analyze(
         plate_forward=plate_forward,
         plate_left=plate_left,
     )
-    report = None if out is None else api.save(result, out)
+    report = None if out is None else stancekit.save(result, out)
     if as_json:
         print(result.to_json())
         return

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import stancekit
 from stancekit.cli.options import HeightOption, JsonOption, OutOption
 from stancekit.errors import InputError
 
@@ -65,11 +66,11 @@ def gait(
 
     It needs markers on both heels, toes and ASIS, and on both PSIS or the sacrum.
     """
+    from stancekit.api import walking
     from stancekit.printable import printable
-    from stancekit.walking import api
     from stancekit.walking.options import parse_marker_map
 
-    result = api.gait(
+    result = walking.gait(
         file,
         versus=versus,
         targets=targets,
@@ -88,7 +89,7 @@ def gait(
         target_start_s=target_start,
         target_origin_m=_parse_origin(target_origin),
     )
-    report = None if out is None else api.save_gait(result, out)
+    report = None if out is None else stancekit.save(result, out)
     if as_json:
         print(result.to_json())
         return

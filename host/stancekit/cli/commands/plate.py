@@ -29,8 +29,8 @@ def plate(
     as_json: JsonOption = False,
 ) -> None:
     """Measure sway on a force plate, from COP columns or from forces and moments."""
-    from stancekit.api import save
-    from stancekit.plate.api import analyze_plate
+    from stancekit.api.plate import analyze_plate
+    from stancekit.api.saving import save
 
     result = analyze_plate(
         file,

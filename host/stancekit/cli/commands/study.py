@@ -91,7 +91,7 @@ def study(
         print(result.to_json())
         return
 
-    from stancekit.report.study_terminal import print_study
+    from stancekit.study.report.terminal import print_study
 
     print_study(result)
     print(printable(f"Report: {report}"))

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from stancekit.cli.node.shared import counted, tell, transfer_bar
+from stancekit.cli.node.shared import tell, transfer_bar
 from stancekit.errors import InputError
 from stancekit.findings import Severity
 from stancekit.nodes.archive import ROLES, Archive, StoredTrial, stored_trial
 from stancekit.nodes.download import Copy, download
 from stancekit.nodes.node import Node, kept_awake
+from stancekit.phrases import counted
 from stancekit.standing.options import Options
 
 
@@ -67,12 +68,13 @@ class Filing:
         """Analyses a whole trial that has no report yet, if that was asked for."""
         report = trial.folder / "report.html"
         if self.analyze and not trial.missing_roles and not report.exists():
-            from stancekit import api
+            from stancekit.api.saving import save
+            from stancekit.api.standing import analyze as analyze_trial
 
             try:
                 height_m, mass_kg = self.details.get("height_m"), self.details.get("mass_kg")
-                result = api.analyze(trial.path("sacrum"), trial.path("tibia"), height_m=height_m, mass_kg=mass_kg)
-                api.save(result, trial.folder)
+                result = analyze_trial(trial.path("sacrum"), trial.path("tibia"), height_m=height_m, mass_kg=mass_kg)
+                save(result, trial.folder)
                 for finding in result.findings:  # the nodes' verdict cannot see these, such as a wrong forward axis
                     if finding.severity is Severity.ERROR:
                         tell(f"{trial.folder}: do not rely on this trial's result. {finding.message}")

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from stancekit.cli.node.shared import PortsOption, counted, given, print_json, print_table, say, tell, transfer_bar
+from stancekit.cli.node.shared import PortsOption, given, print_json, print_table, say, tell, transfer_bar
 from stancekit.cli.options import JsonOption, SacrumForwardOption, TibiaForwardOption
 from stancekit.errors import InputError
+from stancekit.phrases import counted
 
 _STATES = {
     "stopped": "MicroPython, with no firmware running",

@@ -53,10 +53,6 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     console().print(table)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def given(**options: str | float | None) -> Mapping[str, str | float]:
     return {name: value for name, value in options.items() if value is not None}
 

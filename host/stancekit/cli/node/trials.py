@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from stancekit.cli.node.shared import PortsOption, counted, given, print_json, say, tell
+from stancekit.cli.node.shared import PortsOption, given, print_json, say, tell
 from stancekit.cli.options import HeightOption, JsonOption
 from stancekit.errors import InputError
+from stancekit.phrases import counted
 
 if TYPE_CHECKING:
     from stancekit.nodes.node import Node

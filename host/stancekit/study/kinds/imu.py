@@ -9,10 +9,10 @@ from stancekit.errors import InputError
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
-    from stancekit.report.study_blocks import Chapter
     from stancekit.standing.analysis import StandingResult
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
+    from stancekit.study.report.blocks import Chapter
     from stancekit.study.tables import Tables
 
 SITES = ("sacrum", "tibia")
@@ -33,7 +33,7 @@ NOAMANI_COP_MEASURES = (
 
 def analyze_sensors(inputs: Inputs) -> "StandingResult":
     """The columns have the names of `analyze`'s arguments."""
-    from stancekit.api import analyze
+    from stancekit.api.standing import analyze
 
     if "sacrum" not in inputs.files:
         raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
@@ -96,7 +96,7 @@ def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
 
 
 def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.report.study_imu import imu_chapters
+    from stancekit.study.report.imu import imu_chapters
 
     return imu_chapters(study)
 

@@ -9,9 +9,9 @@ from stancekit.catalogue import Section
 from stancekit.findings import Finding
 
 if TYPE_CHECKING:
-    from stancekit.report.study_blocks import Chapter
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
+    from stancekit.study.report.blocks import Chapter
     from stancekit.study.tables import Tables
     from stancekit.study.trial import Trial
 

@@ -13,9 +13,9 @@ from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
     from stancekit.plate.recording import PlateRecording
-    from stancekit.report.study_blocks import Chapter
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
+    from stancekit.study.report.blocks import Chapter
     from stancekit.study.tables import Tables
 
 DEFAULT_LOWPASS_HZ = 5.0
@@ -24,8 +24,8 @@ _WINDOW_COLUMNS = ("plate_lag_min_s", "plate_lag_max_s")
 
 
 def analyze_on_plate(inputs: Inputs) -> Outcome:
+    from stancekit.api.plate import analyze_plate
     from stancekit.files.plates import read_plate
-    from stancekit.plate.api import analyze_plate
     from stancekit.standing.body import Body
     from stancekit.study.equilibrium import equilibrium_measures, sway_from_cop_deg
 
@@ -101,7 +101,7 @@ def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
 
 
 def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.report.study_relations import regression_chapter
+    from stancekit.study.report.relations import regression_chapter
 
     return [regression_chapter(study)]
 

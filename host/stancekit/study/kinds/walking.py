@@ -7,9 +7,9 @@ from stancekit.catalogue.walking import COMBINATIONS, SECTIONS
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
-    from stancekit.report.study_blocks import Chapter
     from stancekit.study.api import Study
     from stancekit.study.dataset import Dataset
+    from stancekit.study.report.blocks import Chapter
     from stancekit.study.tables import Tables
     from stancekit.study.trial import Trial
 
@@ -27,7 +27,7 @@ _ORIGIN = ("target_forward_m", "target_left_m")
 
 
 def analyze_walking(inputs: Inputs) -> Outcome:
-    from stancekit.walking.api import gait
+    from stancekit.api.walking import gait
     from stancekit.walking.options import parse_marker_map
 
     options: dict[str, Any] = {name: value for name, value in inputs.numbers.items() if name not in _ORIGIN}
@@ -81,7 +81,7 @@ def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
 
 
 def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.report.walking_study import walking_chapters
+    from stancekit.study.report.walking import walking_chapters
 
     return walking_chapters(study)
 

@@ -5,10 +5,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
 from stancekit.sim.walker import simulate_walk
-from stancekit.walking.api import gait
 from tests.support.markers import (
     assert_same_measures,
     codes,

@@ -3,8 +3,8 @@
 from collections import Counter
 from importlib.metadata import version
 
+from stancekit.phrases import counted, some
 from stancekit.study.api import Study
-from stancekit.study.cells import counted, some
 from stancekit.study.conditions import DESCRIPTIONS
 from stancekit.study.inference import FACTORIAL, MIXED, REPEATED
 from stancekit.study.setups import distinct, in_words, trial_setups

@@ -5,14 +5,14 @@ from collections import Counter
 
 from scipy.special import bdtrc
 
-from stancekit.report.study_blocks import number, p_phrase, rows_of
-from stancekit.report.study_person import Person, leading_changes
+from stancekit.phrases import counted, some
 from stancekit.report.summary import Card
 from stancekit.study.api import Study
-from stancekit.study.cells import counted, some
 from stancekit.study.change import REAL, SAME_DAY, SETUP_DIFFERS, WITHIN_ERROR
 from stancekit.study.dataset import WHOLE_PROTOCOL
 from stancekit.study.inference import MIXED
+from stancekit.study.report.blocks import number, p_phrase, rows_of
+from stancekit.study.report.person import Person, leading_changes
 from stancekit.study.stats.results import ALPHA
 
 # Ours: the protocols name no least difference between two ratios.

@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 
 from stancekit.arrays import Array
 from stancekit.catalogue.walking import AXES
-from stancekit.report.study_figures import COLOURS, DASHES
 from stancekit.report.svg import BLUE, GREY, INK
 from stancekit.report.walking_figures import draw_loop
+from stancekit.study.report.figures import COLOURS, DASHES
 from stancekit.study.tables import Row
 from stancekit.walking.cycles import CYCLE_PCT, TOE_OFF_PCT
 

@@ -1,14 +1,11 @@
-"""`stancekit gait` as Python functions."""
+"""`stancekit gait` as a Python function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 
 from stancekit.files.markers import read_markers
 from stancekit.files.markers.targets import read_targets
-from stancekit.files.output import replace_files
-from stancekit.files.results import result_files
 from stancekit.standing.frame import Direction
 from stancekit.walking.analysis import GaitResult, analyze_walk, compare_walks
 from stancekit.walking.options import GaitOptions
@@ -65,15 +62,6 @@ def gait(
         return result
     whole = replace(options, start_s=None, end_s=None, side=result.settings["side"] or side)
     return compare_walks(result, analyze_walk(_recording(versus), whole))
-
-
-def save_gait(result: GaitResult, folder: str | PathLike[str]) -> Path:
-    """Write report.html, result.json and signals.csv, all or none, and return the report's path."""
-    from stancekit.report.walking import walking_report  # Matplotlib is slow to import
-
-    inputs = [Path(result.settings[key]) for key in ("markers", "versus", "targets") if result.settings[key]]
-    replace_files(Path(folder), result_files(result, walking_report(result)), protect=inputs)
-    return Path(folder) / "report.html"
 
 
 def _recording(given: MarkerRecording | str | PathLike[str]) -> MarkerRecording:

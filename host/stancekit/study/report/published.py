@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from stancekit.report.study_blocks import Cell, Grid, label, number
 from stancekit.study.api import Study
 from stancekit.study.published import PUBLISHED
+from stancekit.study.report.blocks import Cell, Grid, label, number
 
 Values = Mapping[str, Mapping[str, float | str]]  # by condition and measure
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from functools import partial
 
-from stancekit.report import study_figures as figures
 from stancekit.report.page import Picture
-from stancekit.report.study_blocks import NONE, Block, Cell, Chapter, Grid, grouped, label, number, rows_of
-from stancekit.report.study_published import published_grids
 from stancekit.report.svg import svg_figure
 from stancekit.study.api import Study
 from stancekit.study.published import BASTON
+from stancekit.study.report import figures
+from stancekit.study.report.blocks import NONE, Block, Cell, Chapter, Grid, grouped, label, number, rows_of
+from stancekit.study.report.published import published_grids
 from stancekit.study.tables import Row
 
 

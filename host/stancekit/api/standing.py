@@ -1,20 +1,16 @@
-"""The commands' jobs as Python functions: files in, typed results out."""
+"""`stancekit analyze` as a Python function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from stancekit.clocks.align import align
 from stancekit.errors import InputError
 from stancekit.files.imu import read_trial
-from stancekit.files.output import replace_files
 from stancekit.files.plates import read_plate
-from stancekit.files.results import result_files
 from stancekit.files.sensors.assemble import Hints
 from stancekit.findings import worst_first
-from stancekit.plate.analysis import PlateResult
 from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
 from stancekit.plate.recording import PlateRecording
 from stancekit.recording import Recording
@@ -95,21 +91,6 @@ def analyze(
         return result
     axes = plate.axes_with(plate_forward, plate_left)
     return compare_with_plate(result, plate, axes=axes, window_s=plate_window_s or WHITNEY_WINDOW_S)
-
-
-def save(result: StandingResult | PlateResult, folder: str | PathLike[str]) -> Path:
-    """Write report.html, result.json and signals.csv, all or none, and return the report's path.
-
-    Other files in the folder are left alone, and the trial's own recordings are never overwritten.
-    """
-    from stancekit.report.plate import plate_report  # Matplotlib is slow to import
-    from stancekit.report.standing import standing_report
-
-    report = plate_report(result) if isinstance(result, PlateResult) else standing_report(result)
-    inputs = [result.settings[key] for key in ("sacrum", "tibia", "plate") if key in result.settings]
-    inputs += [path for key in ("sacrum_files", "tibia_files") for path in result.settings.get(key) or ()]
-    replace_files(Path(folder), result_files(result, report), protect=map(Path, inputs))
-    return Path(folder) / "report.html"
 
 
 def _file_settings(recordings: Mapping[str, Recording]) -> dict[str, Any]:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from stancekit.catalogue.study import PROTOCOL_SCORES, PROTOCOL_SECTIONS
 from stancekit.findings import Finding, Severity
-from stancekit.report.study_blocks import Cell, Chapter, Fold, Grid, grouped, is_missing, label, number, rows_of
-from stancekit.report.study_published import published_grids
+from stancekit.phrases import counted
 from stancekit.study.api import Study
-from stancekit.study.cells import counted
 from stancekit.study.change import REAL, SAME_DAY
 from stancekit.study.conditions import DESCRIPTIONS
 from stancekit.study.dataset import WHOLE_PROTOCOL
+from stancekit.study.report.blocks import Cell, Chapter, Fold, Grid, grouped, is_missing, label, number, rows_of
+from stancekit.study.report.published import published_grids
 from stancekit.study.tables import Row
 
 MAX_VISITS_SHOWN = 4  # side by side; the trends show them all

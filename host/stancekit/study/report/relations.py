@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from stancekit.report.study_blocks import (
+from stancekit.study.api import Study
+from stancekit.study.dataset import EVERYONE
+from stancekit.study.report.blocks import (
     NONE,
     Cell,
     Chapter,
@@ -18,8 +20,6 @@ from stancekit.report.study_blocks import (
     rows_of,
     text,
 )
-from stancekit.study.api import Study
-from stancekit.study.dataset import EVERYONE
 from stancekit.study.stats.results import ALPHA
 from stancekit.study.tables import Row
 

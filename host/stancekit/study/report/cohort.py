@@ -3,9 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from stancekit.report import study_figures as figures
 from stancekit.report.page import Picture
-from stancekit.report.study_blocks import (
+from stancekit.report.svg import svg_figure
+from stancekit.study.api import Study
+from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
+from stancekit.study.inference import FACTORIAL, KRUSKAL, MIXED
+from stancekit.study.report import figures
+from stancekit.study.report.blocks import (
     NONE,
     Block,
     Cell,
@@ -22,10 +26,6 @@ from stancekit.report.study_blocks import (
     p_text,
     rows_of,
 )
-from stancekit.report.svg import svg_figure
-from stancekit.study.api import Study
-from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
-from stancekit.study.inference import FACTORIAL, KRUSKAL, MIXED
 from stancekit.study.stats.results import present
 from stancekit.study.tables import Row
 

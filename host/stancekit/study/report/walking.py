@@ -6,9 +6,13 @@ from functools import partial
 import numpy as np
 
 from stancekit.catalogue.walking import AXES
-from stancekit.report import walking_study_figures as figures
 from stancekit.report.page import Picture
-from stancekit.report.study_blocks import (
+from stancekit.report.svg import svg_figure
+from stancekit.report.walking import PUBLISHED
+from stancekit.signals.runs import runs
+from stancekit.study.api import Study
+from stancekit.study.report import walking_figures as figures
+from stancekit.study.report.blocks import (
     NONE,
     Block,
     Cell,
@@ -23,11 +27,7 @@ from stancekit.report.study_blocks import (
     p_phrase,
     rows_of,
 )
-from stancekit.report.study_figures import COLOURS, WIDTH_IN
-from stancekit.report.svg import svg_figure
-from stancekit.report.walking import PUBLISHED
-from stancekit.signals.runs import runs
-from stancekit.study.api import Study
+from stancekit.study.report.figures import COLOURS, WIDTH_IN
 from stancekit.study.tables import Row
 from stancekit.walking.groups import ALPHA, LOESS_SPAN
 

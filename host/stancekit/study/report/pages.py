@@ -6,8 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from stancekit.findings import worst_first
+from stancekit.phrases import some
 from stancekit.report.page import render
-from stancekit.report.study_blocks import (
+from stancekit.report.summary import is_simulated
+from stancekit.study.api import Study
+from stancekit.study.change import REAL
+from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
+from stancekit.study.report.blocks import (
     NONE,
     Cell,
     Chapter,
@@ -20,9 +25,9 @@ from stancekit.report.study_blocks import (
     number,
     rows_of,
 )
-from stancekit.report.study_cards import person_cards, study_cards
-from stancekit.report.study_cohort import groups_chapter, tests_chapter
-from stancekit.report.study_person import (
+from stancekit.study.report.cards import person_cards, study_cards
+from stancekit.study.report.cohort import groups_chapter, tests_chapter
+from stancekit.study.report.person import (
     Person,
     leading_changes,
     people_of,
@@ -30,12 +35,7 @@ from stancekit.report.study_person import (
     person_findings,
     visit_title,
 )
-from stancekit.report.study_relations import clinical_chapter, reliability_chapter
-from stancekit.report.summary import is_simulated
-from stancekit.study.api import Study
-from stancekit.study.cells import some
-from stancekit.study.change import REAL
-from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
+from stancekit.study.report.relations import clinical_chapter, reliability_chapter
 
 MAX_PEOPLE_UNFOLDED = 12
 _OVERVIEW_SCORES = (

@@ -1,0 +1,1 @@
+"""One trial as Python functions: they join files, measures and reports."""

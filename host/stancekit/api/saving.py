@@ -1,0 +1,47 @@
+"""The output folder of one trial."""
+
+from os import PathLike
+from pathlib import Path
+
+from stancekit.errors import InputError
+from stancekit.files.output import replace_files
+from stancekit.files.results import result_files
+from stancekit.plate.analysis import PlateResult
+from stancekit.result import Result
+from stancekit.standing.analysis import StandingResult
+from stancekit.walking.analysis import GaitResult
+
+_ONE_INPUT = ("sacrum", "tibia", "plate", "versus", "targets", "markers")
+_SEVERAL_INPUTS = ("sacrum_files", "tibia_files")
+
+
+def save(result: StandingResult | PlateResult | GaitResult, folder: str | PathLike[str]) -> Path:
+    """Write report.html, result.json and signals.csv, all or none, and return the report's path.
+
+    Other files in the folder are left alone, and the trial's own recordings are never overwritten.
+    """
+    files = result_files(result, _report(result))
+    inputs = [result.settings[key] for key in _ONE_INPUT if result.settings.get(key)]
+    inputs += [path for key in _SEVERAL_INPUTS for path in result.settings.get(key) or ()]
+    replace_files(Path(folder), files, protect=map(Path, inputs))
+    return Path(folder) / "report.html"
+
+
+def _report(result: Result) -> str:
+    # Imported here because Matplotlib is slow to load.
+    if isinstance(result, StandingResult):
+        from stancekit.report.standing import standing_report
+
+        return standing_report(result)
+    if isinstance(result, PlateResult):
+        from stancekit.report.plate import plate_report
+
+        return plate_report(result)
+    if isinstance(result, GaitResult):
+        from stancekit.report.walking import walking_report
+
+        return walking_report(result)
+    raise InputError(
+        "save takes the result of analyze, analyze_plate or gait. A study is saved with save_study, "
+        "and a loaded result lacks what its report is drawn from."
+    )
