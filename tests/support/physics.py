@@ -147,7 +147,7 @@ def engine_trial(mode, *, seed=0, tilt_deg=20.0, scale=1.0, duration_s=60, noisy
     random = np.random.default_rng(seed)
     model = _model(random, tilt_deg, on_skin)
     data = mujoco.MjData(model)
-    count = (duration_s + SETTLE_S) * RATE_HZ * SUBSTEPS
+    count = round((duration_s + SETTLE_S) * RATE_HZ) * SUBSTEPS
     ankle_rad, hip_rad = scale * np.radians(MODES_DEG[mode])
     together, against = (ankle_rad * _wander(random, count, 0.07, 0.7), hip_rad * _wander(random, count, 0.2, 0.9))
     targets = np.hstack([together - 0.4 * against, 1.4 * against])

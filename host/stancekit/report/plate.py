@@ -9,11 +9,11 @@ from stancekit.catalogue.plate import SECTIONS
 from stancekit.plate.analysis import PlateResult
 from stancekit.report.page import Picture, render
 from stancekit.report.plate_summary import plate_cards
-from stancekit.report.standing import WIDTH_IN
 from stancekit.report.standing_figures import stabilogram
 from stancekit.report.summary import is_simulated
-from stancekit.report.svg import BLUE, ORANGE, svg_figure, thinned
-from stancekit.signals.spectra import in_band, multitaper_density
+from stancekit.report.svg import BLUE, ORANGE, WIDTH_IN, svg_figure, thinned
+from stancekit.signals.multitaper import multitaper_density
+from stancekit.signals.spectra import in_band
 from stancekit.standing.sway import BAND_HZ
 
 LIMITS = "Speed, path and area depend on the filter, the rate and the trial's length: compare like with like."
@@ -72,7 +72,7 @@ def _load(result: PlateResult) -> Picture:
 def _draw_spectrum(figure: Figure, trace_mm: Array, rate_hz: float) -> None:
     axes = figure.subplots()
     for name, values, colour, style in zip(("AP", "ML"), trace_mm.T, (BLUE, ORANGE), ("-", "--"), strict=True):
-        frequency_hz, density = multitaper_density(values, rate_hz=rate_hz)
+        frequency_hz, density = multitaper_density(values, rate_hz=rate_hz, up_to_hz=BAND_HZ[1])
         bins = in_band(frequency_hz, *BAND_HZ)
         axes.plot(*thinned(frequency_hz[bins], density[bins]), color=colour, linestyle=style, label=name)
     axes.set(xlim=(0, BAND_HZ[1]), yscale="log", xlabel="Frequency (Hz)", ylabel="Power (mm²/Hz)")

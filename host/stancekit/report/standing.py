@@ -9,10 +9,9 @@ from stancekit.report.page import Picture, render
 from stancekit.report.plate_overlay import overlay_picture
 from stancekit.report.standing_summary import standing_cards
 from stancekit.report.summary import is_simulated
-from stancekit.report.svg import svg_figure
+from stancekit.report.svg import WIDTH_IN, svg_figure
 from stancekit.standing.analysis import StandingResult
 
-WIDTH_IN = 8.4
 LIMITS = (
     "COP, COM, forces and moments are estimated from a two-link model of the body, about their mean position. "
     "They have been checked against a physics engine, not on people. Values from different sensors do not compare."

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from stancekit.findings import Severity
+from stancekit.phrases import counted
 from stancekit.result import Result
 
 DISCLAIMER = "This is a research tool, not a medical device. It does not give a diagnosis."
@@ -29,7 +30,7 @@ def trust_card(result: Result) -> Card:
     elif cautions and result.trust == "good":
         headline, line = "Usable", "Sensor noise lowers coherence above 1 Hz, as is usual in quiet stance."
     elif cautions:
-        headline = f"Usable, with {len(cautions)} caution{'s' * (len(cautions) > 1)}"
+        headline = f"Usable, with {counted(len(cautions), 'caution')}"
         line = "No check rules the trial out, but the findings limit some measures."
     else:
         headline, line = "Usable", "No check found a problem with this recording."

@@ -16,6 +16,7 @@ BLUE = "#0072b2"
 ORANGE = "#d55e00"
 INK = "#1c2530"
 GREY = "#6b7480"
+WIDTH_IN = 8.4  # of a figure that fills the page
 MAX_POINTS = 4000
 _STYLE = {
     "axes.edgecolor": GREY,

@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from stancekit.arrays import Array
+from stancekit.signals.cosine import CosineBasis
 
 BUTTERWORTH_ORDER = 4
 SETTLING_CYCLES = 5  # of the cut-off; what lies further away reaches the output by less than 1e-5
@@ -17,23 +17,18 @@ def lowpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
     SciPy's default padding pins the output to the first and last raw samples, which turns their noise into
     sway. The cosine transform mirrors without end, so the filter's gain applied there is exactly this filter.
     """
-    rows, count = values.T, len(values)
-    if fft.next_fast_len(count, real=True) != count:
-        length = fft.next_fast_len(count + round(SETTLING_CYCLES * rate_hz / cutoff_hz), real=True) or count
-        rows = np.pad(rows, [(0, 0)] * (rows.ndim - 1) + [(0, length - count)], mode="symmetric")
-    spectra = fft.dct(rows)
-    spectra *= _cosine_gain(rows.shape[-1], cutoff_hz, rate_hz)
-    return np.asarray(fft.idct(spectra, overwrite_x=True)[..., :count].T)
+    basis = CosineBasis.of(len(values), rate_hz=rate_hz, settling_s=SETTLING_CYCLES / cutoff_hz)
+    return basis.inverse(basis.transform(values), cosine_gain(basis, cutoff_hz))
 
 
-def cosine_frequencies_hz(count: int, rate_hz: float) -> Array:
-    """The frequencies of a record's cosine transform."""
-    return np.arange(count, dtype=np.float64) * (rate_hz / count / 2)
+def cosine_gain(basis: CosineBasis, cutoff_hz: float) -> Array:
+    """The gain of `lowpass` at each bin of a transform."""
+    return _cosine_gain(basis.bins, basis.rate_hz, cutoff_hz)
 
 
 @lru_cache(maxsize=16)
-def _cosine_gain(count: int, cutoff_hz: float, rate_hz: float) -> Array:
-    return lowpass_gain(cosine_frequencies_hz(count, rate_hz), cutoff_hz, rate_hz=rate_hz)
+def _cosine_gain(bins: int, rate_hz: float, cutoff_hz: float) -> Array:
+    return lowpass_gain(CosineBasis(bins, bins, rate_hz).frequency_hz, cutoff_hz, rate_hz=rate_hz)
 
 
 def lowpass_gain(frequency_hz: Array, cutoff_hz: float, *, rate_hz: float) -> Array:

@@ -1,6 +1,5 @@
-"""Welch and sine-multitaper spectra."""
+"""Welch's spectra."""
 
-from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -12,7 +11,6 @@ from stancekit.arrays import Array, Mask
 
 Spectra: TypeAlias = NDArray[np.complex128]
 
-SINE_TAPERS = 8
 _EDGE_HZ = 1e-9  # keeps a bin that lies on a band edge from falling either side by rounding
 
 
@@ -26,7 +24,9 @@ def segment_spectra(values: Array, *, rate_hz: float, segment_s: float) -> tuple
     segments = sliding_window_view(values, length, axis=0)[:: length - length // 2]
     window = np.hanning(length + 1)[:-1]
     window *= np.sqrt(2 / (rate_hz * (window @ window)))
-    spectra = fft.rfft((segments - segments.mean(axis=-1, keepdims=True)) * window)
+    centred = segments - segments.mean(axis=-1, keepdims=True)
+    centred *= window
+    spectra = fft.rfft(centred)
     return np.arange(length // 2 + 1, dtype=np.float64) * (rate_hz / length), np.asarray(spectra, np.complex128)
 
 
@@ -38,16 +38,3 @@ def density(spectra: Spectra) -> Array:
 def in_band(frequency_hz: Array, above_hz: float, up_to_hz: float) -> Mask:
     """The bins with above_hz < f <= up_to_hz."""
     return (frequency_hz > above_hz + _EDGE_HZ) & (frequency_hz <= up_to_hz + _EDGE_HZ)
-
-
-@lru_cache(maxsize=1)
-def _sine_tapers(length: int) -> Array:
-    phase = np.pi * np.arange(1, length + 1) / (length + 1)
-    return np.asarray(np.sqrt(2 / (length + 1)) * np.sin(np.outer(np.arange(1, SINE_TAPERS + 1), phase)))
-
-
-def multitaper_density(values: Array, *, rate_hz: float) -> tuple[Array, Array]:
-    """Frequencies and one-sided power density of a signal about its mean, from eight sine tapers."""
-    spectra = fft.rfft(_sine_tapers(len(values)) * (values - values.mean()))
-    frequency_hz = np.arange(spectra.shape[-1]) * (rate_hz / len(values))
-    return frequency_hz, density(np.asarray(spectra, np.complex128)) * (2 / rate_hz)

@@ -47,7 +47,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
     """Everything that the recordings, keyed `sacrum` and optionally `tibia`, can support."""
     trial = prepare_trial(recordings, options)
     blocked = obstacles(trial, options)
-    sacrum, tibia, body, rate_hz = trial.sacrum, trial.tibia, options.body(), ANALYSIS_RATE_HZ
+    sacrum, tibia, body, rate_hz = trial.sacrum, trial.tibia, options.body, ANALYSIS_RATE_HZ
     findings = [*trial.findings, *limits(trial, options)]
     values: Values = {}
     signals = {"time_s": trial.time_s}
@@ -127,7 +127,7 @@ def _acceleration_signals(trial: Trial) -> dict[str, Array]:
     signals: dict[str, Array] = {}
     for segment in trial.segments:
         if segment.forward is not None:
-            ap, ml = lowpass(segment.acc_m_s2[:, :2], BANDWIDTH_HZ, rate_hz=ANALYSIS_RATE_HZ).T
+            ap, ml = segment.sway_m_s2.T
             signals |= {f"{segment.site}_acc_ap_m_s2": ap, f"{segment.site}_acc_ml_m_s2": ml}
     return signals
 
@@ -135,7 +135,7 @@ def _acceleration_signals(trial: Trial) -> dict[str, Array]:
 def _settings(
     recordings: Mapping[str, Recording], trial: Trial, options: Options, model: Mechanics | None
 ) -> dict[str, Any]:
-    body = options.body()
+    body = options.body
     settings: dict[str, Any] = {
         "height_m": None if body is None else float(body.height_m),
         "mass_kg": None if options.mass_kg is None else float(options.mass_kg),

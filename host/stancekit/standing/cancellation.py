@@ -26,7 +26,8 @@ class Cancellation:
 def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proportions | None = None) -> Cancellation:
     """How far the segments' sagittal angular accelerations cancel in COM acceleration = k1 leg + k2 trunk.
 
-    CI = sqrt((k1² var(leg) + k2² var(trunk)) / var(k1 leg + k2 trunk)), with angles from the vertical.
+    CI = sqrt((k1² var(leg) + k2² var(trunk)) / var(k1 leg + k2 trunk)), with angles from the vertical. The
+    equation is reconstructed from Noamani's description, so the paper's values may not compare.
     """
     weights = (proportions or Proportions()).first_moments
     leg, trunk = weights[0] * leg_rad_s2, weights[1] * trunk_rad_s2

@@ -51,7 +51,10 @@ class Coherence:
 
 
 def coherence(trunk_ap: Array, leg_ap: Array, *, rate_hz: float) -> Coherence:
-    """Welch coherence of two AP accelerations after 5 Hz: Hann, 10 s, half overlap, segment means removed."""
+    """Welch coherence of two AP accelerations after 5 Hz: Hann, 10 s, half overlap, segment means removed.
+
+    MSC = |Pxy|² / (Pxx Pyy), from 0 to 1. The phase and the chance level are additions to Noamani 2020.
+    """
     both = lowpass(np.column_stack([trunk_ap, leg_ap]), CUTOFF_HZ, rate_hz=rate_hz)
     frequency_hz, spectra = segment_spectra(both, rate_hz=rate_hz, segment_s=SEGMENT_S)
     if len(spectra) < 2:

@@ -6,11 +6,11 @@ noise would outweigh sway, and within the band the noise's power is taken out ag
 """
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import lowpass_gain
+from stancekit.signals.filters import cosine_gain
 from stancekit.standing.body import Body
 from stancekit.standing.fusion import Fusion
 
@@ -31,7 +31,7 @@ def usable_bandwidth_hz(fusion: Fusion, lean_rad: list[Array], lean_rad_s2: list
     """The widest band in which sway outweighs noise in the COP's velocity, from each link's (n, 2) lean."""
     static_m, inertial_m_s2 = _cop_weights(fusion.body)
     cop_m = np.tensordot(static_m, lean_rad, 1) - np.tensordot(inertial_m_s2, lean_rad_s2, 1)
-    total = fusion.density(fft.dct(cop_m.T, norm="ortho")).sum(axis=0)
+    total = fusion.density(fusion.basis.transform(cop_m)).sum(axis=0)
     noise = cop_noise_density(fusion) * _power_gain(fusion, fusion.full_bandwidth_hz)
     # Wobbling skin and bending knees are not white noise, but they show as disagreement between sensors.
     noises = np.array([noise.sum(axis=0), (noise * fusion.disagreement).sum(axis=0)])
@@ -45,15 +45,15 @@ def usable_bandwidth_hz(fusion: Fusion, lean_rad: list[Array], lean_rad_s2: list
 
 def subtract_noise(cop_m: Array, fusion: Fusion, bandwidth_hz: float) -> Array:
     """The (n, 2) COP about its mean, scaled at each frequency to the power it has without the noise."""
-    spectra = fft.dct((cop_m - cop_m.mean(axis=0)).T, norm="ortho")
+    spectra = fusion.basis.transform(cop_m - cop_m.mean(axis=0))
     total, noise = fusion.density(spectra), cop_noise_density(fusion) * _power_gain(fusion, bandwidth_hz)
     over_noise = total / np.maximum(noise, 1e-6 * total + 1e-300)
     over_noise = ndimage.uniform_filter1d(over_noise, 2 * round(SMOOTHING_HZ / fusion.frequency_hz[1] / 2) + 1)
-    return np.asarray(fft.idct(spectra * np.sqrt(1 - 1 / np.maximum(over_noise, 1)), norm="ortho").T)
+    return fusion.basis.inverse(spectra, np.sqrt(1 - 1 / np.maximum(over_noise, 1)))
 
 
 def _power_gain(fusion: Fusion, bandwidth_hz: float) -> Array:
-    return lowpass_gain(fusion.frequency_hz, bandwidth_hz, rate_hz=fusion.rate_hz) ** 2
+    return cosine_gain(fusion.basis, bandwidth_hz) ** 2
 
 
 def _cop_per_lean_m(body: Body, omega2: Array) -> Array:

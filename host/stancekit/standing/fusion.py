@@ -10,7 +10,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import cosine_frequencies_hz
+from stancekit.signals.cosine import CosineBasis
 from stancekit.signals.spectra import in_band
 from stancekit.standing.body import Body
 
@@ -38,17 +38,17 @@ class NoiseFloors:
 class Fusion:
     """The share of each accelerometer and each integrated gyroscope in each lean, as (link, sensor, bin).
 
-    `remainder_spectra` is the orthonormal cosine transform of what the accelerometers read beyond the
+    `remainder_spectra` is the transform by `basis` of what the accelerometers read beyond the
     gyroscopes' prediction, shaped (sensor, plane, bin). `disagreement` is its power over what `floors`
     account for, shaped (plane, bin).
     """
 
     def __init__(
-        self, body: Body, has_gyro: tuple[bool, bool], floors: NoiseFloors, remainder_spectra: Array, *, rate_hz: float
+        self, body: Body, has_gyro: tuple[bool, bool], floors: NoiseFloors, basis: CosineBasis, remainder_spectra: Array
     ) -> None:
-        self.body, self.rate_hz = body, rate_hz
+        self.body, self.basis = body, basis
         self.full_bandwidth_hz = BANDWIDTH_HZ if all(has_gyro) else BANDWIDTH_WITHOUT_GYRO_HZ
-        self.frequency_hz = cosine_frequencies_hz(remainder_spectra.shape[-1], rate_hz)
+        self.frequency_hz = basis.frequency_hz
         self.omega2 = omega2 = (2 * np.pi * self.frequency_hz) ** 2
         self.drift_free = omega2 / (omega2 + (2 * np.pi * GYRO_DRIFT_HZ) ** 2)
 
@@ -77,7 +77,7 @@ class Fusion:
 
     def density(self, spectra: Array) -> Array:
         """One-sided power density from an orthonormal cosine transform."""
-        return spectra**2 * (2 / self.rate_hz)
+        return spectra**2 * (2 / self.basis.rate_hz)
 
     def _weigh_disagreement(self, reading_per_lean: Array, remainder_spectra: Array) -> None:
         """Lower floors that the sensors' disagreement does not bear out: what they agree on is movement."""

@@ -15,7 +15,11 @@ UP = np.array([0.0, 0.0, 1.0])
 def cross(first: Array, second: Array) -> Array:
     """Row-wise cross product; three times as fast as NumPy's general one on these shapes."""
     (ax, ay, az), (bx, by, bz) = first.T, second.T
-    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]).T
+    product = np.empty((3, *np.broadcast(ax, bx).shape))
+    for row, (a, b, c, d) in zip(product, ((ay, bz, az, by), (az, bx, ax, bz), (ax, by, ay, bx)), strict=True):
+        np.multiply(a, b, out=row)
+        row -= c * d
+    return product.T
 
 
 def dot(first: Array, second: Array) -> Array:
@@ -78,8 +82,8 @@ class LinkMotion:
 
     @cached_property
     def _rodrigues_terms(self) -> tuple[Array, Array]:
-        half_angle = np.sqrt(dot(self.rotation_rad, self.rotation_rad)) / 2
-        half_sinc = np.sinc(half_angle / np.pi)
+        half_angle = np.maximum(np.sqrt(dot(self.rotation_rad, self.rotation_rad)) / 2, 1e-20)
+        half_sinc = np.sin(half_angle) / half_angle
         return half_sinc * np.cos(half_angle), half_sinc**2 / 2
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from stancekit.errors import InputError
 from stancekit.signals.runs import Span
@@ -29,7 +30,7 @@ class Options:
     proportions: Proportions | None = None
 
     def __post_init__(self) -> None:
-        self.body()
+        _ = self.body  # building it checks the sizes
         if self.mass_kg is not None:
             require_range("--mass", self.mass_kg, MASS_RANGE_KG, "kilograms")
         for site in ("sacrum", "tibia"):
@@ -48,6 +49,7 @@ class Options:
     def forward(self, site: str) -> Direction | None:
         return self.sacrum_forward if site == "sacrum" else self.tibia_forward
 
+    @cached_property
     def body(self) -> Body | None:
         """The model of this person, or None without a height."""
         if self.height_m is None:

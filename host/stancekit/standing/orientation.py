@@ -14,16 +14,17 @@ the record put no false sway into its transform. A second pass removes the large
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import cosine_frequencies_hz, derivative, integral, linear_trend, lowpass
+from stancekit.signals.cosine import CosineBasis
+from stancekit.signals.filters import cosine_gain, derivative, integral, linear_trend
 from stancekit.signals.spectra import in_band
 from stancekit.standing.body import Body
 from stancekit.standing.cop_noise import usable_bandwidth_hz
 from stancekit.standing.fusion import Fusion, NoiseFloors
-from stancekit.standing.kinematics import LinkMotion, accelerometer_readings, cross, lean_of, rotation_of
+from stancekit.standing.kinematics import LinkMotion, accelerometer_readings, cross, lean_of
 
 OFFSET_UP_TO_HZ = 8.0
 OFFSET_SMOOTHING_HZ = 1.0
@@ -31,6 +32,7 @@ OFFSET_T_SQUARED = 9.0
 MAX_OFFSET_M = 0.25
 SMALL_ANGLE_RAD = 0.025  # below this the second pass would move the COP by about 0.03 mm RMS at most
 FIT_BAND_HZ = (0.2, 2.0)
+SETTLING_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,26 +67,39 @@ def orientation(
         np.zeros_like(tibia_acc_m_s2) if rates is None else rates - rates.mean(axis=0)
         for rates in (tibia_gyr_rad_s, sacrum_gyr_rad_s)
     ]
-    guess = _GyroGuess(acc, gyr, body, rate_hz)
-    fusion = Fusion(body, has_gyro, floors or NoiseFloors.none(), guess.remainder_spectra, rate_hz=rate_hz)
+    basis = CosineBasis.of(len(tibia_acc_m_s2), rate_hz=rate_hz, settling_s=SETTLING_S)
+    guess = _GyroGuess(acc, gyr, body, basis)
+    fusion = Fusion(body, has_gyro, floors or NoiseFloors.none(), basis, guess.remainder_spectra)
     fit = guess.fit() if all(has_gyro) else None
     links = guess.corrected(fusion, fusion.full_bandwidth_hz)
 
     lean = [link.lean_rad for link in links], [lean_of(link.acceleration_rad_s2) for link in links]
     bandwidth_hz = usable_bandwidth_hz(fusion, *lean)
     largest_rad = max(float(np.abs(link.rotation_rad).max()) for link in links)
-    if largest_rad < SMALL_ANGLE_RAD and bandwidth_hz == fusion.full_bandwidth_hz:
-        return Orientation(links[0], links[1], bandwidth_hz, fit, fusion)
-
-    exact, linear = accelerometer_readings(links[0], links[1], body), _small_angle_readings(*lean, body)
-    acc = [read - (full[:, :2] - part) for read, full, part in zip(acc, exact, linear, strict=True)]
-    gyr = [rates + cross(link.rotation_rad, rates) / 2 for rates, link in zip(gyr, links, strict=True)]
-    leg, trunk = _GyroGuess(acc, gyr, body, rate_hz).corrected(fusion, bandwidth_hz)
-    return Orientation(leg, trunk, bandwidth_hz, fit, fusion)
+    if largest_rad >= SMALL_ANGLE_RAD or bandwidth_hz != fusion.full_bandwidth_hz:
+        del guess, lean  # the second pass then reuses their memory, which is much quicker than getting more
+        acc, gyr = _without_large_angle_terms(acc, gyr, links, body)
+        del links
+        links = _GyroGuess(acc, gyr, body, basis).corrected(fusion, bandwidth_hz)
+    return Orientation(links[0], links[1], bandwidth_hz, fit, fusion)
 
 
-def _small_angle_readings(lean_rad: list[Array], lean_rad_s2: list[Array], body: Body) -> list[Array]:
-    leg_rad_s2, trunk_rad_s2 = lean_rad_s2
+def _without_large_angle_terms(
+    acc_m_s2: list[Array], gyr_rad_s: list[Array], links: list[LinkMotion], body: Body
+) -> tuple[list[Array], list[Array]]:
+    """What the sensors would have read in the first pass's motion if the small-angle model were exact."""
+    exact = accelerometer_readings(links[0], links[1], body)
+    linear = _predicted([link.rotation_rad for link in links], [link.acceleration_rad_s2 for link in links], body)
+    return (
+        [read - (full[:, :2] - part) for read, full, part in zip(acc_m_s2, exact, linear, strict=True)],
+        [rates + cross(link.rotation_rad, rates) / 2 for rates, link in zip(gyr_rad_s, links, strict=True)],
+    )
+
+
+def _predicted(rotations_rad: list[Array], accelerations_rad_s2: list[Array], body: Body) -> list[Array]:
+    """What the tibia's and the sacrum's horizontal axes read for small angles."""
+    lean_rad = [lean_of(each) for each in rotations_rad]
+    leg_rad_s2, trunk_rad_s2 = (lean_of(each) for each in accelerations_rad_s2)
     return [
         body.tibia_lever_m * leg_rad_s2 - GRAVITY_M_S2 * lean_rad[0],
         body.leg_length_m * leg_rad_s2 + body.sacrum_lever_m * trunk_rad_s2 - GRAVITY_M_S2 * lean_rad[1],
@@ -94,40 +109,36 @@ def _small_angle_readings(lean_rad: list[Array], lean_rad_s2: list[Array], body:
 class _GyroGuess:
     """Motion by the gyroscopes alone, and what the accelerometers read beyond it. Lists hold the leg first."""
 
-    def __init__(self, acc_m_s2: list[Array], gyr_rad_s: list[Array], body: Body, rate_hz: float) -> None:
-        self._acc_m_s2, self._rate_hz = acc_m_s2, rate_hz
-        self._frequency_hz = cosine_frequencies_hz(len(acc_m_s2[0]), rate_hz)
-        self._angles = [integral(rates, rate_hz=rate_hz) for rates in gyr_rad_s]
-        self._accelerations = [derivative(rates, rate_hz=rate_hz) for rates in gyr_rad_s]
-        predicted = _small_angle_readings(
-            [lean_of(each) for each in self._angles], [lean_of(each) for each in self._accelerations], body
+    def __init__(self, acc_m_s2: list[Array], gyr_rad_s: list[Array], body: Body, basis: CosineBasis) -> None:
+        self._basis, self._frequency_hz = basis, basis.frequency_hz
+        angles = [integral(rates, rate_hz=basis.rate_hz) for rates in gyr_rad_s]
+        accelerations = [derivative(rates, rate_hz=basis.rate_hz) for rates in gyr_rad_s]
+        for angle, read, guessed in zip(angles, acc_m_s2, _predicted(angles, accelerations, body), strict=True):
+            _add_lean(angle, linear_trend(read - guessed) / -GRAVITY_M_S2)  # mean pose and gyroscope bias
+        # From here on the rows are frequencies. The model is linear, so it holds for them too.
+        self._read, self._angles, self._accelerations = (
+            [basis.transform(each).T for each in pair] for pair in (acc_m_s2, angles, accelerations)
         )
-        remainders = [read - guessed for read, guessed in zip(acc_m_s2, predicted, strict=True)]
-        self._trends = [linear_trend(remainder) for remainder in remainders]  # mean pose and gyroscope bias
+        parts = zip(self._read, _predicted(self._angles, self._accelerations, body), self._accelerations, strict=True)
         self.remainder_spectra = np.array(
-            [
-                self._without_twist(_transform(remainder - trend), _transform(acceleration[:, 2]))
-                for remainder, trend, acceleration in zip(remainders, self._trends, self._accelerations, strict=True)
-            ]
+            [self._without_twist((read - guessed).T, acceleration[:, 2]) for read, guessed, acceleration in parts]
         )
 
     def fit(self) -> float:
         bins = in_band(self._frequency_hz, *FIT_BAND_HZ)
-        power = sum(float((_transform(acc)[:, bins] ** 2).sum()) for acc in self._acc_m_s2)
+        power = sum(float((read[bins] ** 2).sum()) for read in self._read)
         return 1 - float((self.remainder_spectra[..., bins] ** 2).sum()) / power
 
     def corrected(self, fusion: Fusion, bandwidth_hz: float) -> list[LinkMotion]:
-        links = []
-        parts = zip(fusion.acc_gains, self._angles, self._accelerations, self._trends, strict=True)
-        for gains, angle, acceleration, trend in parts:
-            correction = (gains[:, None] * self.remainder_spectra).sum(axis=0)
-            lean = lean_of(angle) - trend / GRAVITY_M_S2 + _inverse(correction)
-            lean_acceleration = lean_of(acceleration) - _inverse(fusion.omega2 * correction)
-            # Nothing but the gyroscope sees twist, so its drift is filtered away instead.
-            twist = _inverse(fusion.drift_free * _transform(angle[:, 2]))
-            both = np.vstack([rotation_of(lean, twist).T, rotation_of(lean_acceleration, acceleration[:, 2]).T])
-            rotation, acceleration = np.hsplit(lowpass(both.T, bandwidth_hz, rate_hz=self._rate_hz), 2)
-            links.append(LinkMotion(rotation, derivative(rotation, rate_hz=self._rate_hz), acceleration))
+        links, gain = [], cosine_gain(self._basis, bandwidth_hz)
+        for gains, *guess in zip(fusion.acc_gains, self._angles, self._accelerations, strict=True):
+            angle, acceleration = (each.copy(order="K") for each in guess)
+            correction = gains[0] * self.remainder_spectra[0] + gains[1] * self.remainder_spectra[1]
+            _add_lean(angle, correction.T)
+            _add_lean(acceleration, (-fusion.omega2 * correction).T)
+            angle[:, 2] *= fusion.drift_free  # nothing but the gyroscope sees twist, so its drift is filtered away
+            angle, acceleration = (self._basis.inverse(each.T, gain) for each in (angle, acceleration))
+            links.append(LinkMotion(angle, derivative(angle, rate_hz=self._basis.rate_hz), acceleration))
         return links
 
     def _without_twist(self, remainder: Array, twist_acceleration: Array) -> Array:
@@ -147,12 +158,10 @@ class _GyroGuess:
         offset_m = (
             shared / np.maximum(twist_power, 1e-30) * (1 - OFFSET_T_SQUARED / np.maximum(t_squared, OFFSET_T_SQUARED))
         )
-        return np.hstack([read - np.clip(offset_m, -MAX_OFFSET_M, MAX_OFFSET_M) * twist, remainder[:, top:]])
+        read -= np.clip(offset_m, -MAX_OFFSET_M, MAX_OFFSET_M) * twist
+        return remainder
 
 
-def _transform(values: Array) -> Array:
-    return np.asarray(fft.dct(values.T, norm="ortho"))
-
-
-def _inverse(spectra: Array) -> Array:
-    return np.asarray(fft.idct(spectra, norm="ortho").T)
+def _add_lean(rotation: Array, lean: Array) -> None:
+    rotation[:, 0] -= lean[:, 1]
+    rotation[:, 1] += lean[:, 0]

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.signals.filters import integral
+from stancekit.signals.cosine import CosineBasis
+from stancekit.signals.filters import SETTLING_CYCLES, cosine_gain, integral
 from stancekit.signals.spectra import Spectra, density, in_band, segment_spectra
-from stancekit.standing.coherence import SEGMENT_S
+from stancekit.standing.coherence import CUTOFF_HZ, SEGMENT_S
 from stancekit.standing.kinematics import lean_of
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
+LOWEST_CUTOFF_HZ = 3.0
 NOISE_BAND_HZ = (5.5, 20.0)  # above sway, below sensors' own filters
 FILTERED_UP_TO_HZ = 7.5
 ROLL_OFF_FACTOR = 1.5
@@ -35,6 +37,22 @@ class Segment:
     forward: Array | None
     recorded_rate_hz: float
 
+    def lowpassed_m_s2(self, cutoff_hz: float, *, axes: int) -> Array:
+        """`lowpass` of the first `axes` of the acceleration, from one shared transform. Not for cut-offs under 3 Hz."""
+        basis, spectra = self._acc_cosine
+        return basis.inverse(spectra[:axes], cosine_gain(basis, cutoff_hz))
+
+    @cached_property
+    def sway_m_s2(self) -> Array:
+        """AP and ML acceleration up to 5 Hz."""
+        return self.lowpassed_m_s2(CUTOFF_HZ, axes=2)
+
+    @cached_property
+    def _acc_cosine(self) -> tuple[CosineBasis, Array]:
+        settling_s = SETTLING_CYCLES / LOWEST_CUTOFF_HZ
+        basis = CosineBasis.of(len(self.acc_m_s2), rate_hz=ANALYSIS_RATE_HZ, settling_s=settling_s)
+        return basis, basis.transform(self.acc_m_s2)
+
     @cached_property
     def _acc_welch(self) -> tuple[Array, Spectra]:
         return segment_spectra(self.acc_m_s2, rate_hz=ANALYSIS_RATE_HZ, segment_s=SEGMENT_S)
@@ -51,7 +69,7 @@ class Segment:
         )
         return narrow > ROLL_OFF_FACTOR * wide
 
-    @property
+    @cached_property
     def noise_band_hz(self) -> tuple[float, float]:
         return self._above_sway_hz(FILTERED_UP_TO_HZ if self.is_filtered else NOISE_BAND_HZ[1])
 

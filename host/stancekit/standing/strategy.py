@@ -53,7 +53,10 @@ class Strategy:
 
 
 def strategy(trunk_ap: Array, leg_ap: Array, *, rate_hz: float, start_s: float = 0.0) -> Strategy:
-    """Pearson's r of two AP accelerations after 0.5 Hz, in 2 s windows that start every 0.1 s."""
+    """Pearson's r of two AP accelerations after 0.5 Hz, in 2 s windows that start every 0.1 s (Baston 2014).
+
+    The filter mirrors the record's ends, which the paper leaves open, and a motionless window is in neither phase.
+    """
     tilts = lowpass(np.column_stack([trunk_ap, leg_ap]), TILT_CUTOFF_HZ, rate_hz=rate_hz)
     length = round(WINDOW_S * rate_hz)
     if len(tilts) < length:

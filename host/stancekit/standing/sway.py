@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.signals.spectra import in_band, multitaper_density
+from stancekit.signals.multitaper import multitaper_density
+from stancekit.signals.spectra import in_band
 
 BAND_HZ = (0.15, 5.0)
 MIN_SPECTRUM_S = 15.0  # eight tapers blur a shorter record over more than 0.6 Hz
@@ -53,7 +54,7 @@ def sway_spectrum(values: Array, *, rate_hz: float) -> SwaySpectrum | None:
     """Spectral measures of one signal from eight sine tapers, or None if it is too short."""
     if len(values) < MIN_SPECTRUM_S * rate_hz:
         return None
-    frequency_hz, density = multitaper_density(values, rate_hz=rate_hz)
+    frequency_hz, density = multitaper_density(values, rate_hz=rate_hz, up_to_hz=BAND_HZ[1])
     bins = in_band(frequency_hz, BAND_HZ[0] - 1e-6, BAND_HZ[1])  # this band includes its lower edge
     frequency_hz, power = frequency_hz[bins], density[bins] * rate_hz / len(values)
     total, first, second = (float(power @ frequency_hz**order) for order in range(3))

@@ -8,9 +8,9 @@ import numpy as np
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
-from stancekit.recording import Recording, is_gap
-from stancekit.signals.resample import TIMESTAMP_ROUNDING_S, even_out, resample
-from stancekit.signals.runs import Span, longest_free_span, runs
+from stancekit.recording import Recording, is_gap, mean_rate_hz
+from stancekit.signals.resample import even_out, resample
+from stancekit.signals.runs import Span, runs
 
 # One rate for every input makes filters, windows and path lengths the same for every sensor.
 ANALYSIS_RATE_HZ = 100.0
@@ -19,10 +19,8 @@ MAX_RATE_HZ = 20_000.0
 MIN_TRIAL_S = 3.0
 MAX_TRIAL_S = 4 * 3600.0
 MAX_BRIDGED_GAP_S = 1.0
-HARMLESS_GAP_S = 0.05  # a quarter of a cycle at 5 Hz
 MAX_BRIDGED_SHARE = 0.05
 FROZEN_S = 0.5
-UNEVEN_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,104 +89,10 @@ def usable_samples(recordings: Mapping[str, Recording]) -> tuple[list[Samples], 
         time_s = recording.time_s - origin_s
         if not keep.all():
             time_s, values = time_s[keep], values[keep]
-        rate_hz = Recording(time_s, values[:, :3]).rate_hz
+        rate_hz = mean_rate_hz(time_s)
         _require_rate(recording.source, rate_hz)
         sensors.append(Samples(site, recording.source, time_s, values, rate_hz))
     return sensors, findings
-
-
-def choose_span(sensors: list[Samples], start_s: float | None, end_s: float | None) -> tuple[Span, list[Finding]]:
-    """The stretch to analyse: inside the request, covered by every sensor, and free of long gaps."""
-    spans = [sensor.span_s for sensor in sensors]
-    covered = " and ".join(f"{each.source} covers {each.span_s[0]:.2f}-{each.span_s[1]:.2f} s" for each in sensors)
-    shared = max(span[0] for span in spans), min(span[1] for span in spans)
-    if shared[1] <= shared[0]:
-        raise InputError(f"The recordings do not overlap: {covered}. They must be one trial on one clock.")
-    asked = (0.0 if start_s is None else start_s, max(span[1] for span in spans) if end_s is None else end_s)
-    span = max(asked[0], shared[0]), min(asked[1], shared[1])
-    if span[1] - span[0] < MIN_TRIAL_S - 0.5 / ANALYSIS_RATE_HZ:
-        request = "" if start_s is None and end_s is None else f" between {asked[0]:g} and {asked[1]:g} s"
-        raise InputError(
-            f"Only {max(span[1] - span[0], 0):.2f} s can be analysed{request}, and a trial needs "
-            f"{MIN_TRIAL_S:g} s. Counted from the first sample, {covered}."
-        )
-
-    findings = []
-    if (asked[1] - asked[0]) - (span[1] - span[0]) > 1.0:
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "partial_overlap",
-                f"Only {span[0]:.1f}-{span[1]:.1f} s could be used: {covered}.",
-                "Check --start and --end, and that the files are one trial timed by one clock.",
-            )
-        )
-    long_gaps = [
-        (gap, sensor)
-        for sensor in sensors
-        for gap in sensor.gaps_s()
-        if gap[1] - gap[0] > MAX_BRIDGED_GAP_S + 1e-6 and gap[1] > span[0] and gap[0] < span[1]
-    ]
-    if long_gaps:
-        span = longest_free_span(span, [gap for gap, _ in long_gaps])
-        (gap_start_s, gap_end_s), sensor = max(long_gaps, key=lambda each: each[0][1] - each[0][0])
-        gap = f"a gap of {gap_end_s - gap_start_s:.1f} s at {gap_start_s:.1f} s"
-        if span[1] - span[0] < MIN_TRIAL_S:
-            raise InputError(f"{sensor.source}: it has {gap}, and no unbroken stretch lasts {MIN_TRIAL_S:g} s.")
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "long_gap",
-                f"The {sensor.site} recording has {gap}, too long to bridge. Only the longest unbroken "
-                f"stretch, {span[0]:.1f}-{span[1]:.1f} s, was analysed.",
-                "Repeat the trial if you need its full length.",
-            )
-        )
-    if span[1] - span[0] > MAX_TRIAL_S:
-        raise InputError(
-            f"{sensors[0].source}: {(span[1] - span[0]) / 3600:.1f} h is over the limit of "
-            f"{MAX_TRIAL_S / 3600:g} h for one analysis. Choose the trial with --start and --end."
-        )
-    return span, findings
-
-
-def sampling_findings(sensor: Samples, span_s: Span) -> list[Finding]:
-    """Bridged gaps and uneven sampling within the analysed stretch."""
-    findings = []
-    gaps = [(max(start, span_s[0]), min(end, span_s[1])) for start, end in sensor.gaps_s()]
-    gaps = [(end - start, start) for start, end in gaps if end - start > 1e-6]
-    if gaps:
-        longest_s, longest_at_s = max(gaps)
-        missing_s = sum(length_s for length_s, _ in gaps)
-        harmful_s = sum(length_s for length_s, _ in gaps if length_s > HARMLESS_GAP_S)
-        share = harmful_s / (span_s[1] - span_s[0])
-        advice = "Sway inside a gap is lost. Record to the sensor's own memory rather than over a radio link."
-        if missing_s > (span_s[1] - span_s[0]) / 2:
-            mean_hz = len(sensor.during(span_s).time_s) / (span_s[1] - span_s[0])
-            advice = f"If rows were stamped as their packets arrived, give the true --rate (about {mean_hz:.0f})."
-        findings.append(
-            Finding(
-                Severity.ERROR if share > MAX_BRIDGED_SHARE else Severity.WARNING if share else Severity.INFO,
-                "gaps",
-                f"The {sensor.site} recording has {len(gaps)} gap{'s' * (len(gaps) > 1)}, {missing_s:.2f} s in "
-                f"all (longest: {longest_s:.2f} s at {longest_at_s:.1f} s), bridged by straight lines.",
-                advice,
-            )
-        )
-    steps_s = np.diff(sensor.during(span_s, margin=1).time_s)
-    steps_s = steps_s[~is_gap(steps_s)]
-    spread_s = float(steps_s.std())
-    if spread_s > max(UNEVEN_SHARE / sensor.rate_hz, TIMESTAMP_ROUNDING_S):
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "uneven_sampling",
-                f"The {sensor.site} samples are unevenly timed: {1000 / sensor.rate_hz:.1f} ms apart, give or "
-                f"take {1000 * spread_s:.1f} ms. They were resampled by their timestamps.",
-                "If the sensor samples evenly and these are arrival times, remove the time column and give --rate.",
-            )
-        )
-    return findings
 
 
 def _every(flags: Mask) -> Mask:

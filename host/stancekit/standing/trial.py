@@ -12,11 +12,12 @@ from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, Recording
 from stancekit.signals.runs import Span
 from stancekit.standing import calibration, frame
-from stancekit.standing.checks import clipping, gyro, movement, noise, pair, strap, stuck
+from stancekit.standing.checks import gyro, movement, noise, pair, sampling, strap
 from stancekit.standing.lean import Lean
 from stancekit.standing.options import Options
 from stancekit.standing.segment import Segment
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples, choose_span, sampling_findings, usable_samples
+from stancekit.standing.span import choose_span
+from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples, usable_samples
 
 GRAVITY_TOLERANCE = 0.25
 GRAVITY_WARNING = 0.06  # beyond the offset and gain errors of an uncalibrated sensor
@@ -57,8 +58,8 @@ def prepare_trial(recordings: Mapping[str, Recording], options: Options) -> Tria
     leans = {} if options.lean_s is None else calibration.find_leans(sensors, options.lean_s, findings)
     segments = []
     for sensor in sensors:
-        faults = stuck.check(sensor.during(span_s))
-        findings += sampling_findings(sensor, span_s) + clipping.check(sensor.during(span_s)) + faults
+        faults = sampling.check(sensor, span_s)
+        findings += faults
         if any(finding.code == "gyro_stuck" for finding in faults):
             sensor = replace(sensor, values=sensor.values[:, :3])
         stated = options.forward(sensor.site)

@@ -3,16 +3,17 @@ import pytest
 from scipy import signal
 
 from stancekit.signals.filters import derivative, highpass, integral, lowpass, lowpass_gain
+from stancekit.signals.multitaper import multitaper_density
 from stancekit.signals.resample import even_out, resample
 from stancekit.signals.runs import longest_free_span
-from stancekit.signals.spectra import density, multitaper_density, segment_spectra
+from stancekit.signals.spectra import density, segment_spectra
 from tests.support import reference
 
 NOISE = np.random.default_rng(0).normal(size=(6000, 2))
 TIME_S = np.arange(6000) / 100
 
 
-@pytest.mark.parametrize("count", [6000, 5987])
+@pytest.mark.parametrize("count", [6000, 5987, 4001])
 @pytest.mark.parametrize(("ours", "kind", "cutoff_hz"), [(lowpass, "lowpass", 0.5), (highpass, "highpass", 0.15)])
 def test_filters_are_scipys_butterworth_with_mirrored_ends(count, ours, kind, cutoff_hz):
     expected = reference.mirrored_filter(NOISE[:count], kind, cutoff_hz, 100)
@@ -48,8 +49,19 @@ def test_welch_density_is_scipys(rate_hz):
 
 
 def test_multitaper_density_holds_the_variance():
-    frequency_hz, power = multitaper_density(3 * np.sin(2 * np.pi * TIME_S) + 7, rate_hz=100)
+    frequency_hz, power = multitaper_density(3 * np.sin(2 * np.pi * TIME_S) + 7, rate_hz=100, up_to_hz=50)
     assert power.sum() * frequency_hz[1] == pytest.approx(4.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(("count", "up_to_hz"), [(6000, 5), (5987, 5), (5986, 50), (151, 50), (151, 5)])
+def test_multitaper_density_is_the_mean_of_eight_periodograms(count, up_to_hz):
+    values = NOISE[:count, 0]
+    tapers = np.sin(np.outer(np.arange(1, 9), np.arange(1, count + 1)) * np.pi / (count + 1))
+    spectra = [signal.periodogram(values, 100, window=taper, return_onesided=False) for taper in tapers]
+    frequency_hz, power = multitaper_density(values, rate_hz=100, up_to_hz=up_to_hz)
+    assert frequency_hz[-1] > up_to_hz - 100 / count
+    np.testing.assert_allclose(frequency_hz, np.abs(spectra[0][0][: len(power)]))
+    np.testing.assert_allclose(power, 2 * np.mean([each for _, each in spectra], axis=0)[: len(power)], rtol=1e-8)
 
 
 @pytest.mark.parametrize("rate_hz", [20, 59.7, 100, 128, 200, 416.7, 2000])

@@ -68,8 +68,9 @@ def test_physics_engine(mode):
     assert result.measures["ankle_moment_rms_sagittal_nm"] == pytest.approx(true_moment_nm, rel=0.02)
 
 
-def test_large_sway_in_three_dimensions():
-    trial = engine_trial("mixed", scale=15, duration_s=30)
+@pytest.mark.parametrize("duration_s", [30, 30.11])  # 3011 samples, a prime, are extended before each transform
+def test_large_sway_in_three_dimensions(duration_s):
+    trial = engine_trial("mixed", scale=16, duration_s=duration_s)
     assert np.degrees(np.abs(trial.trunk_rotation_rad).max()) > 8
     errors = errors_against(trial, assess(trial.sacrum, trial.tibia))
     assert errors["cop_mm"] < 0.02 * trial.cop_mm.std(axis=0).max()

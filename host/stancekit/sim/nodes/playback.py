@@ -12,8 +12,9 @@ from stancekit.recording import Recording
 from stancekit.signals.resample import even_out, resample
 from stancekit.signals.runs import Span
 from stancekit.sim.nodes.imu import Motion
-from stancekit.standing.checks import clipping, stuck
-from stancekit.standing.timebase import Samples, choose_span, sampling_findings, usable_samples
+from stancekit.standing.checks import sampling
+from stancekit.standing.span import choose_span
+from stancekit.standing.timebase import Samples, usable_samples
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S
 from stancekit_core.track import TRACK_RATE_HZ
 
@@ -43,8 +44,7 @@ def prepare_playback(recordings: Mapping[str, Recording]) -> Playback:
         raise InputError(f"{sensors[0].source} and {sensors[1].source} hold the same samples. Give each sensor's file.")
     for sensor in sensors:
         # The simulated IMU's resampling would hide these faults from the checks on the logs.
-        findings += [*recordings[sensor.site].findings, *sampling_findings(sensor, span_s)]
-        findings += stuck.check(sensor.during(span_s)) + clipping.check(sensor.during(span_s))
+        findings += [*recordings[sensor.site].findings, *sampling.check(sensor, span_s)]
         if sensor.values.shape[1] == 3:
             observation = f"The {sensor.site} recording has no gyroscope, so that node's reads zero."
             findings.append(Finding(Severity.INFO, "no_gyro_played", observation))

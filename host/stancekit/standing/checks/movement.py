@@ -49,7 +49,7 @@ def check(segments: list[Segment], span_s: Span) -> list[Finding]:
 
 
 def _disturbances(segment: Segment) -> tuple[Mask, Mask]:
-    acc = lowpass(segment.acc_m_s2, CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
+    acc = segment.lowpassed_m_s2(CUTOFF_HZ, axes=3)
     size = np.linalg.norm(acc, axis=1)
     jolt = size - np.median(size)
     step = np.abs(jolt) > STEP_JOLT_M_S2[segment.site]

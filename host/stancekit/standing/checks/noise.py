@@ -8,9 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import lowpass
 from stancekit.signals.spectra import density, in_band
-from stancekit.standing.coherence import BANDS_HZ, Coherence
+from stancekit.standing.coherence import BANDS_HZ, CUTOFF_HZ, Coherence
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
@@ -57,10 +56,8 @@ def motionless_stretch(segment: Segment, start_s: float) -> list[Finding]:
     length = round(STRETCH_S * ANALYSIS_RATE_HZ)
     if len(segment.acc_m_s2) < length:
         return []
-    top_hz = BANDS_HZ["high"][1]
-    sway = lowpass(segment.acc_m_s2[:, :2], top_hz, rate_hz=ANALYSIS_RATE_HZ)
-    rms_m_s2 = np.sqrt(sliding_window_view(sway, length, axis=0)[:: length // 2].var(axis=2).sum(axis=1))
-    noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * top_hz)
+    rms_m_s2 = np.sqrt(sliding_window_view(segment.sway_m_s2, length, axis=0)[:: length // 2].var(axis=2).sum(axis=1))
+    noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * CUTOFF_HZ)
     if rms_m_s2.min() > min(max(STILL_STRETCH_M_S2, 1.1 * noise_m_s2), NOISY_SENSOR_FACTOR * STILL_STRETCH_M_S2):
         return []
     at_s = start_s + int(rms_m_s2.argmin()) * STRETCH_S / 2

@@ -6,7 +6,6 @@ import numpy as np
 
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import lowpass
 from stancekit.signals.spectra import Spectra
 from stancekit.standing.checks.translation import as_complex
 from stancekit.standing.segment import Segment
@@ -26,7 +25,7 @@ _LEAVE_OUT = "Leave it out with --start and --end, or tighten the strap and repe
 
 def check(segment: Segment, start_s: float) -> list[Finding]:
     horizontal = segment.acc_m_s2[:, :2]
-    sway = lowpass(horizontal, SWAY_CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
+    sway = segment.lowpassed_m_s2(SWAY_CUTOFF_HZ, axes=2)
     findings = []
     jolt = np.linalg.norm(horizontal - sway, axis=1)
     if jolt.max() > KNOCK_M_S2 and jolt.max() > KNOCK_OVER_TYPICAL * np.median(jolt):
