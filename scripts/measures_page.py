@@ -39,6 +39,8 @@ def page_text(page: str) -> str:
     ]
     for section in sections:
         lines += ["", f"## {section.title}", "", f"Source: {section.source}.", ""]
+        if section.departures:
+            lines += [f"Departures: {section.departures}", ""]
         lines += ["| Name | Measure | Unit | Meaning |", "|---|---|---|---|"]
         lines += [f"| `{each.name}` | {each.label} | {each.unit} | {each.meaning} |" for each in section.measures]
     return "\n".join(lines) + "\n"

@@ -1,7 +1,7 @@
 """The entries of the catalogue, and how their values are shown."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -17,11 +17,12 @@ class Measure:
 
 @dataclass(frozen=True)
 class Section:
-    """Measures that share a source and a method."""
+    """Measures that share a source and a method. `departures` say where ours differs from the source, and why."""
 
     title: str
     source: str
     measures: tuple[Measure, ...]
+    departures: str = field(default="", kw_only=True)
 
 
 def format_value(value: float | None, decimals: int | None = None) -> str:

@@ -21,6 +21,7 @@ STRATEGY = Section(
             2,
         ),
     ),
+    departures="The labels (ankle above +0.4, hip below -0.4, otherwise mixed) and the chance level are ours.",
 )
 
 
@@ -43,6 +44,10 @@ COHERENCE = Section(
         Measure("msc_chance", "Coherence by chance", "", "Mean for unrelated signals of this length", 2),
         Measure("msc_chance_95", "Chance limit", "", "Unrelated signals exceed it at 1 frequency in 20", 2),
     ),
+    departures=(
+        "Phase, chance levels and noise are ours: pure anti-phase also gives a coherence of 1, a short trial inflates "
+        "it, and sensor noise caps it."
+    ),
 )
 
 CANCELLATION = Section(
@@ -54,6 +59,11 @@ CANCELLATION = Section(
         Measure(
             "cancellation_amplitude_ratio", "Amplitude ratio", "", "Trunk's part in COM acceleration over the leg's", 2
         ),
+    ),
+    departures=(
+        "Our copy of Noamani's paper lacks the equation, and we have not seen Kato's. It is reconstructed from the "
+        "description, so the paper's values (1.012 to 1.020) may not compare with ours. The correlation and the "
+        "amplitude ratio are ours, because the index stays near 1 whenever one term dominates."
     ),
 )
 
@@ -83,6 +93,10 @@ COP = Section(
         Measure("cop_area_cc_mm2", "AREA-CC", "mm²", "95 % confidence circle"),
         Measure("cop_prediction_ellipse_mm2", "Prediction ellipse", "mm²", "Expected to hold 95 % of positions"),
         Measure("cop_area_sw_mm2_s", "AREA-SW", "mm²/s", "Area swept per second"),
+    ),
+    departures=(
+        "Prieto's formulas come from secondary sources, not from the full paper. From inertial sensors the COP is a "
+        "model's estimate, with the power of the sensors' noise taken out."
     ),
 )
 
@@ -119,7 +133,12 @@ SACRUM_RMS = Section(
         Measure("acc_rms_ml_m_s2", "Sacrum RMS, ML", "m/s²", "Amount of sideways sway"),
     ),
 )
-SACRUM_ISWAY = Section("Sacrum acceleration", "ISway, Mancini 2012", _isway("acc"))
+SACRUM_ISWAY = Section(
+    "Sacrum acceleration",
+    "ISway, Mancini 2012",
+    _isway("acc"),
+    departures="The filter settings come from secondary sources, not the full paper. CF and FD follow Prieto.",
+)
 COM_ISWAY = Section("Centre-of-mass (COM) acceleration", "Noamani 2020, after ISway", _isway("com_acc"))
 
 WHITNEY = Section(
@@ -134,6 +153,7 @@ WHITNEY = Section(
             Measure(f"whitney_p2p_{axis}_m_s2", f"P2P, {name}", "m/s²", "Highest minus lowest"),
         )
     ),
+    departures="The paper prints RMS with 1/N outside the root; we use the usual RMS.",
 )
 
 
@@ -171,6 +191,10 @@ DYNAMICS = Section(
         *_loads(("nm_kg", "N·m/kg"), ("n_kg", "N/kg")),
         Measure("model_fit_pct", "Model fit", "%", "Share of the accelerations that the two-link body explains", 0),
         Measure("cop_noise_pct", "Noise taken out of the COP", "%", "How much sensor noise had lengthened its path", 0),
+    ),
+    departures=(
+        "Noamani aligns each accelerometer with gravity. We solve the pendulum model for both links, because an "
+        "accelerometer is no inclinometer above 0.5 Hz. The model fit and the noise share are ours."
     ),
 )
 ABSOLUTE_LOADS = Section("Loads for this body mass", "Noamani 2020", _loads(("nm", "N·m"), ("n", "N")))
