@@ -1,13 +1,12 @@
 """A CSV, TSV or xlsx table as text, for lists that people type, such as a study's manifest."""
 
 import csv
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from stancekit.errors import InputError
-from stancekit.files.sheets import Sheet, read_sheets
-from stancekit.files.table import find_header, no_header, split_header
+from stancekit.files.header import IsKnown, read_header, split_header
+from stancekit.files.sheets import Sheet
 
 MAX_ROWS = 100_000
 
@@ -30,18 +29,13 @@ class Cells:
     rows: list[Row]
 
 
-def read_cells(path: Path, *, is_known: Callable[[str], bool], expected: str) -> Cells:
+def read_cells(path: Path, *, is_known: IsKnown, expected: str) -> Cells:
     """Read the first table whose header has a name that `is_known` accepts. Title lines are passed over.
 
-    A workbook's numbers come with a decimal point and its dates as YYYY-MM-DD. `table.parse_number` reads
+    A workbook's numbers come with a decimal point and its dates as YYYY-MM-DD. `parse_number` reads
     a typed number. `expected` describes the wanted columns for the error when there are none.
     """
-    first = None
-    for sheet in read_sheets(path):
-        if header := find_header(sheet, is_known):
-            return _cells(sheet, *header)
-        first = first or sheet
-    raise no_header(first or Sheet(path, [""]), expected)
+    return _cells(*read_header(path, is_known=is_known, expected=expected))
 
 
 def _cells(sheet: Sheet, index: int, delimiter: str) -> Cells:
@@ -54,7 +48,7 @@ def _cells(sheet: Sheet, index: int, delimiter: str) -> Cells:
             cells = [part.strip() for part in parts]
             if parts and parts[-1].endswith("\n") and index + 1 + reader.line_num == len(sheet.lines):
                 raise csv.Error("a quotation mark is never closed")
-            if any(cells[max(width, len(names)) :]):
+            if any(cells[len(names) :]):
                 raise InputError(
                     f"{sheet.path}, line {line}: {len(cells)} cells, but the header on line {index + 1} has "
                     f"{width}. Put a cell that holds {delimiter!r} in quotation marks."

@@ -10,7 +10,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
-from stancekit.files.table import read_table
+from stancekit.files.header import read_table
 from stancekit.files.text import read_text
 from stancekit.findings import Finding, Severity
 from stancekit.result import RESULT_FORMAT, Result

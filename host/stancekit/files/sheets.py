@@ -22,10 +22,14 @@ _WORD = re.compile("[A-DF-Za-df-z]|[^\0-\x7f]")  # not a row of numbers, which m
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`path` names the lines in messages. For a part of an archive or a workbook it runs on past the file."""
+    """`path` names the lines in messages. For a part of an archive or a workbook it runs on past the file.
+
+    `open_line` is the last line's number if no line ending follows it, so that it may have been cut off.
+    """
 
     path: Path
     lines: list[str]
+    open_line: int | None = None
 
     @cached_property
     def worded_lines(self) -> dict[int, str]:
@@ -50,12 +54,13 @@ def text_sheet(path: Path, text: str) -> Sheet:
     if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
         raise InputError(f"{path}: the file is over the limit of {MAX_LINES:,} lines. Export only the trial.")
     lines = text.split("\n")
+    count = len(lines)
     while len(lines) > 1 and not lines[-1].strip(" "):
         lines.pop()
     if max(map(len, lines)) > MAX_LINE_CHARACTERS:
         line = next(number for number, each in enumerate(lines, 1) if len(each) > MAX_LINE_CHARACTERS)
         raise InputError(f"{path}, line {line}: over {MAX_LINE_CHARACTERS} characters long, so this is not a table.")
-    return Sheet(path, lines)
+    return Sheet(path, lines, open_line=count if len(lines) == count else None)
 
 
 def read_sheet(path: Path) -> Sheet:

@@ -1,47 +1,26 @@
-"""Columns of numbers from a delimited text file or a workbook, as people save them."""
+"""Columns of numbers from the rows of a table, as people save them. `header` finds the table."""
 
 import csv
-import math
 import re
-import unicodedata
 from array import array
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stancekit.arrays import Array
+from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
 from stancekit.files.clock_text import clock_seconds
-from stancekit.files.sheets import MAX_LINE_CHARACTERS, MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.files.number_text import is_missing, parse_number
 from stancekit.findings import Finding, Severity
 
-__all__ = [
-    "MAX_LINE_CHARACTERS",
-    "MAX_TITLE_LINES",
-    "Numbers",
-    "Table",
-    "find_header",
-    "find_table",
-    "no_header",
-    "parse_number",
-    "read_table",
-    "split_header",
-]
-
-_DELIMITERS = ("\t", ",", ";", "|", " ")
-_MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"})
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,30}}[{mark}][0-9]+") for mark in ".,"}
-_GROUPED = {  # by decimal mark; a lone "1,234" could be either, so it is not among them
-    ".": re.compile(r"[+-]?\d{1,3}(,\d{3})+\.\d*"),
-    ",": re.compile(r"[+-]?\d{1,3}(\.\d{3})+,\d*"),
-}
-_WHOLE = re.compile(r"[+-]?\d{1,3}([.,])\d{3}(\1\d{3})+")  # a mark that comes twice is not the decimal one
-_SPACED = re.compile(r"[+-]?\d{1,3}([ '’\u00a0\u202f]\d{3})+([.,]\d*)?")
+_SAMPLED_LINES = 25
+# A last number counts as cut off if it is shorter than those in so many rows above it. Fewer would not tell it
+# from one that has only lost its trailing zeros.
+_MIN_WITNESSES, _MAX_WITNESSES = 40, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +31,16 @@ class Numbers:
     lines: NDArray[np.intp]
     findings: tuple[Finding, ...] = ()
 
+    def rows(self, which: Mask | slice) -> "Numbers":
+        return replace(self, values=self.values[which], lines=self.lines[which])
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """A header, the units row under it (empty texts if there is none), and the unparsed lines below.
 
     `title` is the lines above the header. In a `ragged` table, rows need not be as wide as the header.
+    `open_line` is the sheet's.
     """
 
     path: Path
@@ -68,32 +51,77 @@ class Table:
     body: list[str]
     first_line: int
     title: Sequence[str] = ()
-    ragged: bool = False
+    ragged: bool = field(default=False, kw_only=True)
+    open_line: int | None = field(default=None, kw_only=True)
 
     @property
     def place(self) -> str:
         return f"{self.path}, line {self.header_line}"
 
     def cells(self, line: str) -> list[str]:
-        return _split(line, self.delimiter)
+        return split_cells(line, self.delimiter)
 
     def sample(self, column: int) -> list[str]:
         """A few filled cells from along a column."""
         rows = map(self.cells, self._some_lines)
-        return [row[column] for row in rows if column < len(row) and row[column].lower() not in _MISSING]
+        return [row[column] for row in rows if column < len(row) and not is_missing(row[column])]
 
     def without_rows(self, count: int) -> "Table":
         """The table without the first lines of its body."""
         return replace(self, body=self.body[count:], first_line=self.first_line + count)
 
     def numbers(self, columns: Sequence[int], *, clock_column: int | None = None) -> Numbers:
-        """Parse the chosen columns. The others may hold anything. `clock_column` holds times as text."""
-        decimal = self._decimal_mark([column for column in columns if column != clock_column])
-        numbers = self._parse_at_once(columns, decimal, clock_column)
-        numbers = numbers or self._parse_by_cell(columns, decimal, clock_column)
+        """Parse the chosen columns. The others may hold anything. `clock_column` holds times as text.
+
+        A last line that is cut short is left out, with a finding.
+        """
+        is_cut = self._ends_inside_a_row(columns) or self._ends_inside_a_number(columns)
+        table = replace(self, body=self.body[:-1]) if is_cut else self
+        decimal = table._decimal_mark([column for column in columns if column != clock_column])
+        numbers = table._parse_at_once(columns, decimal, clock_column)
+        numbers = numbers or table._parse_by_cell(columns, decimal, clock_column)
         if not len(numbers.values):
             raise InputError(f"{self.path}: there are no rows of numbers below the header on line {self.header_line}.")
+        if is_cut:
+            observation = f"The last line of {self.path.name} is incomplete and was left out."
+            finding = Finding(Severity.INFO, "incomplete_line", observation, "Check that the file is whole.")
+            return replace(numbers, findings=(finding,))
         return numbers
+
+    @cached_property
+    def _some_lines(self) -> list[str]:
+        lines = self.body if all(self.body) else list(filter(None, self.body))
+        return lines[:: max(len(lines) // _SAMPLED_LINES, 1) | 1]  # an odd step, in case two kinds of row take turns
+
+    @cached_property
+    def _width(self) -> int:
+        return max(index for index, name in enumerate(self.names) if name) + 1
+
+    def _data_cells(self, line: str) -> list[str]:
+        """A line's cells, or none if it is an empty row, a repeated header or a comment."""
+        cells, width = self.cells(line), self._width
+        if not any(cells) or cells[:width] in (self.names[:width], self.units[:width]):
+            return []
+        return [] if line.lstrip().startswith(("#", "//")) and not is_missing(cells[0]) else cells
+
+    def _ends_inside_a_row(self, columns: Sequence[int]) -> bool:
+        if self.ragged or len(self.body) < 2 or not (last := self._data_cells(self.body[-1])):
+            return False
+        return len(last) < min(self._width, max(max(columns) + 1, len(self.cells(self.body[0]))))
+
+    def _ends_inside_a_number(self, columns: Sequence[int]) -> bool:
+        if not self.body or self.open_line != self.first_line + len(self.body) - 1:
+            return False
+        last = self._data_cells(self.body[-1])
+        if (column := len(last) - 1) not in columns or is_missing(last[column]):
+            return False
+        witnesses = 0
+        for cells in map(self._data_cells, self.body[-_MAX_WITNESSES - 1 : -1]):
+            if column < len(cells) and not is_missing(cells[column]):
+                if _written_length(cells[column]) <= _written_length(last[column]):
+                    return False
+                witnesses += 1
+        return witnesses >= _MIN_WITNESSES
 
     def _decimal_mark(self, columns: Sequence[int]) -> str:
         lines = self._some_lines
@@ -133,140 +161,39 @@ class Table:
             return None
         return Numbers(values, np.arange(len(body)) + self.first_line)
 
-    @cached_property
-    def _some_lines(self) -> list[str]:
-        lines = self.body if all(self.body) else list(filter(None, self.body))
-        return lines[:: max(len(lines) // 25, 1) | 1]  # an odd step, in case two kinds of row take turns
-
-    @property
-    def _width(self) -> int:
-        return max(index for index, name in enumerate(self.names) if name) + 1
-
     def _parse_by_cell(self, columns: Sequence[int], decimal: str, clock_column: int | None) -> Numbers:
         values, lines = array("d"), array("q")
-        findings = []
-        last_line = self.first_line + len(self.body) - 1
-        width, needed = self._width, max(columns) + 1
-        headings = self.names[:width], self.units[:width]
+        needed = max(columns) + 1
         for line, text in enumerate(self.body, self.first_line):
-            cells = self.cells(text)
-            if not any(cells) or cells[:width] in headings:
-                continue
-            if text.lstrip().startswith(("#", "//")) and cells[0].lower() not in _MISSING:
+            if not (cells := self._data_cells(text)):
                 continue
             if self.ragged:
                 cells += [""] * (needed - len(cells))
-            elif line == last_line and len(cells) < min(width, max(needed, len(self.cells(self.body[0])))) and lines:
-                observation = f"The last line of {self.path.name} is incomplete and was left out."
-                findings.append(Finding(Severity.INFO, "incomplete_line", observation, "Check that the file is whole."))
-                continue
-            elif any(cells[max(width, len(self.names)) :]) or len(cells) < needed:
-                hint = " Decimal commas need semicolons between cells." if len(cells) > width else ""
-                raise InputError(
-                    f"{self.path}, line {line}: {len(cells)} cells, but the header on line {self.header_line} has "
-                    f"{width}.{hint if self.delimiter == ',' else ''}"
-                )
+            elif len(cells) < needed or any(cells[len(self.names) :]):
+                raise self._wrong_width(line, len(cells))
             for column in columns:
                 cell = cells[column]
-                is_clock = column == clock_column and cell.lower() not in _MISSING
+                is_clock = column == clock_column and not is_missing(cell)
                 number = clock_seconds(cell) if is_clock else parse_number(cell, decimal)
                 if number is None:
-                    mark = "comma" if decimal == "," else "point"
-                    hint = f" with this file's decimal {mark}" if re.fullmatch(r"[-+\d.,]+", cell) else ""
                     raise InputError(
                         f"{self.path}, line {line}, column {self.names[column] or column + 1}: "
-                        f"{cell[:40]!r} is not {'a clock time' if is_clock else f'a number{hint}'}."
+                        f"{cell[:40]!r} is not {'a clock time' if is_clock else _a_number(cell, decimal)}."
                     )
                 values.append(number)
             lines.append(line)
-        return Numbers(np.array(values).reshape(-1, len(columns)), np.array(lines, dtype=np.intp), tuple(findings))
+        return Numbers(np.array(values).reshape(-1, len(columns)), np.array(lines, dtype=np.intp))
+
+    def _wrong_width(self, line: int, count: int) -> InputError:
+        hint = " Decimal commas need semicolons between cells." if count > self._width and self.delimiter == "," else ""
+        return InputError(
+            f"{self.path}, line {line}: {count} cells, but the header on line {self.header_line} has "
+            f"{self._width}.{hint}"
+        )
 
 
-def read_table(path: Path, *, is_known: Callable[[str], bool], expected: str) -> Table:
-    """The table of a text file, or the first one in a workbook, by `find_table`.
-
-    `expected` describes the wanted columns for the error when there are none.
-    """
-    first = None
-    for sheet in read_sheets(path):
-        if table := find_table(sheet, is_known):
-            return table
-        first = first or sheet
-    raise no_header(first or Sheet(path, [""]), expected)
-
-
-def no_header(sheet: Sheet, expected: str) -> InputError:
-    return InputError(
-        f"{sheet.path}: no header with {expected} in its first {MAX_TITLE_LINES} lines. "
-        f"Line 1 is {sheet.lines[0][:80]!r}."
-    )
-
-
-def find_header(sheet: Sheet, is_known: Callable[[str], bool]) -> tuple[int, str] | None:
-    """The index of the line, and the delimiter, that give the most names that `is_known` accepts."""
-    best_count, best = 0, None
-    for index, text in sheet.worded_lines.items():
-        for delimiter in [each for each in _DELIMITERS if each in text] or [","]:
-            count = len({name for name in split_header(text, delimiter) if len(name) < 200 and is_known(name)})
-            if count > best_count:
-                best_count, best = count, (index, delimiter)
-    return best
-
-
-def find_table(sheet: Sheet, is_known: Callable[[str], bool]) -> Table | None:
-    """The table under the header that `find_header` picks, if there is one."""
-    if (header := find_header(sheet, is_known)) is None:
-        return None
-    (index, delimiter), lines = header, sheet.lines
-    names = split_header(lines[index], delimiter)
-    rows = ((at, _split(text, delimiter)) for at, text in enumerate(lines[index + 1 : index + 10], index + 1))
-    at, below = next((row for row in rows if any(row[1])), (index + 1, []))
-    if len(below) == len(names) + 1 and below[-1] and re.match(r'"\d+".[^"]', lines[at]):
-        names = ["", *names]  # R's write.table gives its row numbers no name
-    has_units = (
-        any(cell.lower() not in _MISSING for cell in below)
-        and not any(re.match(r"[-+−.,]*\d", cell) for cell in below)
-        and not lines[at].startswith(("# ", "//"))
-    )
-    units = ["" if cell.lower() in _MISSING else cell for cell in below * has_units + [""] * len(names)][: len(names)]
-    first = at + has_units
-    body = lines[first:]
-    if delimiter == " " and body and len(body[0].split()) < len(names) == len(body[0].split(" ")):
-        body, delimiter = [line.replace(" ", "\t") for line in body], "\t"  # single spaces, with empty cells
-    return Table(sheet.path, names, units, index + 1, delimiter, body, first + 1, lines[:index])
-
-
-def parse_number(cell: str, decimal: str) -> float | None:
-    """A cell's value, NaN if it is marked as missing, or None if it is not a number."""
-    if _PLAIN[decimal].fullmatch(cell):
-        return float(cell.replace(",", "."))
-    text = cell.lower().replace("−", "-")
-    if text in _MISSING:
-        return math.nan
-    other = "," if decimal == "." else "."
-    if _GROUPED[decimal].fullmatch(text):
-        text = text.replace(other, "")
-    elif _WHOLE.fullmatch(text):
-        text = re.sub("[.,]", "", text)
-    elif _SPACED.fullmatch(text):
-        text = re.sub(r"[^-+\d.,]", "", text)
-    if other in text or not _NUMBER.fullmatch(text := text.replace(",", ".")):
-        return None
-    return float(text) if math.isfinite(float(text)) else None
-
-
-def _clock(cell: str) -> float:
-    if (seconds := clock_seconds(cell.strip())) is None:
-        raise ValueError(cell)
-    return seconds
-
-
-def split_header(text: str, delimiter: str) -> list[str]:
-    """Names with wide letters and no-break spaces made plain, and without the `#` of numpy.savetxt."""
-    return [unicodedata.normalize("NFKC", name) for name in _split(text.lstrip("#%/ "), delimiter)]
-
-
-def _split(text: str, delimiter: str) -> list[str]:
+def split_cells(text: str, delimiter: str) -> list[str]:
+    """A line's cells, unquoted and trimmed."""
     if delimiter == " ":
         text = text.strip()
     if '"' in text:
@@ -274,3 +201,20 @@ def _split(text: str, delimiter: str) -> list[str]:
     else:
         cells = text.split(None if delimiter == " " else delimiter)
     return [cell.strip() for cell in cells]
+
+
+def _written_length(cell: str) -> tuple[int, int]:
+    """The characters from the decimal mark on. Without a mark, the digits, which then count for less."""
+    mark = max(cell.rfind("."), cell.rfind(","))
+    return (len(cell) - mark, 0) if mark >= 0 else (0, len(cell.lstrip("+-−")))
+
+
+def _a_number(cell: str, decimal: str) -> str:
+    mark = "comma" if decimal == "," else "point"
+    return f"a number with this file's decimal {mark}" if re.fullmatch(r"[-+\d.,]+", cell) else "a number"
+
+
+def _clock(cell: str) -> float:
+    if (seconds := clock_seconds(cell.strip())) is None:
+        raise ValueError(cell)
+    return seconds

@@ -41,7 +41,7 @@ def sheet_text(path: Path, name: str) -> str:
     width = max((line.count("\t") for line in lines), default=0)
     if width * len(lines) > MAX_CELLS:
         raise InputError(f"{path}: sheet {name} is over the limit of {MAX_CELLS:,} cells. Keep only the trial.")
-    return "\n".join(line + "\t" * (width - line.count("\t")) for line in lines)
+    return "".join(line + "\t" * (width - line.count("\t")) + "\n" for line in lines)
 
 
 @contextmanager

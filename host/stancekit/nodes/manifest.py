@@ -13,10 +13,10 @@ from pathlib import Path
 
 from stancekit.errors import InputError
 from stancekit.files.cells import Cells, read_cells
+from stancekit.files.header import find_header
 from stancekit.files.output import replace_files
 from stancekit.files.sheets import is_archive, read_sheet
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
-from stancekit.files.table import find_header
 from stancekit.files.text import decode_text, read_bytes
 from stancekit.nodes.archive import ROLES, StoredTrial, local_start
 from stancekit.study.headers import column_name, name_columns

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-from stancekit.files.table import parse_number
+from stancekit.files.number_text import parse_number
 
 _YES = {"1", "1.0", "1,0", "y", "yes", "true", "t", "x", "fall", "fell", "ja", "oui", "si", "sí", "wahr", "vrai", "✓"}
 _NO = {"0", "0.0", "0,0", "n", "no", "false", "no fall", "nein", "non", "falsch", "faux"}

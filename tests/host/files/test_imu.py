@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from stancekit import InputError, read_recording
 from stancekit.files import text
+from tests.support.makers import as_workbook
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 VALUES = np.column_stack([np.arange(6) / 100, np.arange(36).reshape(6, 6) / 8 + [-1, 0, 9, -2, 0, 0]])
@@ -63,6 +64,29 @@ def test_a_file_as_people_save_it(read, form):
     np.testing.assert_allclose(np.column_stack([recording.time_s, recording.acc_m_s2, recording.gyr_rad_s]), VALUES)
 
 
+@pytest.mark.parametrize(
+    ("form", "scale", "lost"),
+    [(".4f", 1, 1), (".4f", 1, 4), (".4f", 1, 5), (".3e", 1, 1), (".3e", 1, 2), (".3e", 1, 4), (".0f", 1000, 1)],
+)
+def test_a_file_cut_off_inside_its_last_number(read, form, scale, lost):
+    whole = "time_s,acc_x,acc_y,acc_z" + "".join(
+        f"\n{row / 50},0,0,{(9.7 + row / 777) * scale:{form}}" for row in range(60)
+    )
+    intact, cut = read(whole), read(whole[:-lost])
+    assert (len(intact.time_s), intact.findings) == (60, ())
+    assert cut.acc_m_s2.tolist() == intact.acc_m_s2[:-1].tolist()
+    assert [each.code for each in cut.findings] == ["incomplete_line"]
+
+
+def test_a_short_last_number_is_believed_where_nothing_speaks_for_a_cut(read, tmp_path):
+    rows = [["time_s", "acc_x", "acc_y", "acc_z"], *([row / 50, 0, 0, 9.812] for row in range(60)), [1.2, 0, 0, 9.8]]
+    content = "\n".join(",".join(map(str, row)) for row in rows)
+    workbook = as_workbook(tmp_path / "book.xlsx", {"a": rows}).read_bytes()
+    for whole in (content + "\n", content.replace("9.812", "9.7", 1), workbook):
+        assert read(whole).acc_m_s2[-1, 2] == 9.8
+    assert read(CLEAN.rstrip("0\n")).time_s[-1] == 0.05
+
+
 def test_empty_cells_are_missing_values(read):
     recording = read(CLEAN.replace("0.010,-0.250", "0.010,"))
     assert np.argwhere(np.isnan(recording.acc_m_s2)).tolist() == [[1, 0]]
@@ -86,6 +110,12 @@ def test_rate_keeps_times_that_agree_and_flags_those_that_do_not(read):
     overruled = read(CLEAN, rate_hz=128)
     assert overruled.rate_hz == pytest.approx(128)
     assert overruled.findings[0].code == "rate_overruled"
+
+
+def test_rows_that_rate_keeps_are_not_said_to_be_left_out(read):
+    recording = read("\n".join(LINES[:3] + LINES[2:]), rate_hz=50)
+    assert len(recording.time_s) == 7
+    assert {each.code for each in recording.findings} == {"rate_overruled", "no_timestamps"}
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Each maker's layout, on made-up files with known values and on public samples."""
 
+import h5py
 import numpy as np
 import pytest
 
@@ -71,6 +72,15 @@ def test_a_phones_stray_timestamp_is_left_out(tmp_path):
     rows[50], rows[51] = rows[51], rows[50]
     recording = read_recording(put(path, "\n".join(rows)))
     assert (len(recording.time_s), "rows_out_of_order" in codes(recording)) == (199, True)
+
+
+def test_rate_times_an_opal_whose_times_do_not_rise(tmp_path):
+    with h5py.File(path := makers.apdm_h5(tmp_path, known()), "a") as file:
+        file["Sensors/XI-0/Time"][50] = 0
+    with pytest.raises(InputError, match="does not rise at sample 50"):
+        read_recording(path)
+    assert_same(recording := read_recording(path, rate_hz=100), known())
+    assert codes(recording) == {"no_timestamps"}
 
 
 def test_a_pause_in_phyphox_is_a_gap(tmp_path):

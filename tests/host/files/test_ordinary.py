@@ -61,8 +61,14 @@ def test_dates_become_unix_time_and_a_workbook_may_hold_them(path):
     assert_same(read_recording(makers.as_workbook(path, {"a": [["time", *SIGNALS.split(",")], *rows]})), R)
 
 
-def test_newest_first(path):
-    assert_same(read_recording(put(path, f"t,{SIGNALS}\n" + lines(R.time_s[::-1], sines(R.time_s[::-1])))), R)
+@pytest.mark.parametrize(
+    ("time_s", "rate_hz"),
+    [(R.time_s, None), (2 * R.time_s, 100), (R.time_s.round(1), 100)],
+    ids=["right", "wrong", "coarse"],
+)
+def test_newest_first(path, time_s, rate_hz):
+    put(path, f"time_s,{SIGNALS}\n" + lines(time_s[::-1], sines(R.time_s[::-1])))
+    assert_same(read_recording(path, rate_hz=rate_hz), R)
 
 
 @pytest.mark.parametrize(("name", "step"), [("time", 1), ("sample", 1), ("timestamp", 100)])

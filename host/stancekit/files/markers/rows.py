@@ -9,7 +9,8 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
-from stancekit.files.table import Table, parse_number
+from stancekit.files.number_text import parse_number
+from stancekit.files.table import Table
 from stancekit.findings import Finding
 
 MAX_SKIPPED_SHARE = 0.9

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.errors import InputError
-from stancekit.files.table import read_table
+from stancekit.files.header import read_table
 from stancekit.walking.targets import DIAMETER_M, Targets
 
 MAX_SPEED_M_S = 5.0

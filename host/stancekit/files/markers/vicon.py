@@ -11,7 +11,7 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.markers.labels import length_unit, plug_in_gait_angles, positions
 from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
-from stancekit.files.table import parse_number
+from stancekit.files.number_text import parse_number
 from stancekit.findings import Finding
 from stancekit.walking.recording import LabelledEvent, MarkerRecording
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from stancekit.errors import InputError
 from stancekit.files.plates.columns import plate_columns
 from stancekit.files.plates.tables import find_plate_table, read_plate_table
+from stancekit.files.rates import require_rate
 from stancekit.files.text import read_start
-from stancekit.files.timing import require_rate
 from stancekit.files.units import require_unit
 from stancekit.plate.recording import PlateRecording
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.files.header import read_table
 from stancekit.files.plates.columns import Column, plate_columns, recognise
-from stancekit.files.table import Table, read_table
-from stancekit.files.timing import find_timing, timed_rows
+from stancekit.files.table import Table
+from stancekit.files.time_column import find_timing
+from stancekit.files.timing import timed_rows
 from stancekit.files.units import require_unit, to_si
 from stancekit.findings import Finding, Severity
 from stancekit.plate.recording import PlateAxes, PlateRecording

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from stancekit.errors import InputError
+from stancekit.files.header import find_table
 from stancekit.files.sensors.interface import Context, Sensor
 from stancekit.files.sensors.tabular import Triple, column_of, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table, find_table
-from stancekit.files.timing import Timing
+from stancekit.files.table import Table
+from stancekit.files.time_column import Timing
 from stancekit.recording import Clock
 
 FORMAT = "APDM Opal CSV"

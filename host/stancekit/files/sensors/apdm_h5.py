@@ -12,8 +12,9 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.files.rates import overruled, rates_agree, timed_by_rate
 from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
-from stancekit.files.timing import MAX_READING, RATE_TOLERANCE, rate_overruled
+from stancekit.files.timing import MAX_READING
 from stancekit.files.units import require_unit
 from stancekit.recording import Clock, mean_rate_hz
 
@@ -53,10 +54,11 @@ def _load(path: Path, times: str, datasets: dict[Quantity, str], rate_hz: float 
         if len(time_s) < 2 or not np.isfinite(time_s).all():
             raise InputError(f"{path}, {times}: there are too few usable sample times.")
         rises = np.diff(time_s) > 0
-        own_hz = mean_rate_hz(time_s) if rises.all() else math.nan
+        own_hz = mean_rate_hz(time_s) if rises.all() else None
         findings = []
-        if rate_hz is not None and not abs(own_hz / rate_hz - 1) <= RATE_TOLERANCE:
-            time_s, findings = np.arange(len(time_s)) / rate_hz, [rate_overruled(path.name, own_hz, rate_hz)]
+        if rate_hz is not None and (own_hz is None or not rates_agree(own_hz, rate_hz)):
+            time_s = np.arange(len(time_s)) / rate_hz
+            findings = [*overruled(path.name, own_hz, rate_hz), timed_by_rate(rate_hz)]
         elif not rises.all():
             raise InputError(f"{path}, {times}: the time does not rise at sample {rises.argmin() + 1}. Give --rate.")
         streams = {}

@@ -8,11 +8,11 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.files.rates import require_rate
 from stancekit.files.sensors.discover import gyro_beside
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
 from stancekit.files.sensors.join import values_at
 from stancekit.files.sensors.ordinary import PLAIN
-from stancekit.files.timing import require_rate
 from stancekit.files.units import require_unit, to_si, unit_name
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, Origin, Recording, mean_rate_hz

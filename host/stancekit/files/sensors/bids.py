@@ -11,13 +11,14 @@ from typing import Any
 from stancekit.errors import InputError
 from stancekit.files.cells import read_cells
 from stancekit.files.clock_text import clock_seconds
+from stancekit.files.rates import is_rate
 from stancekit.files.sensors import sidecar
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
 from stancekit.files.sensors.tabular import Triple, table_sensor
 from stancekit.files.sheets import read_sheet
 from stancekit.files.table import Table
 from stancekit.files.text import read_text
-from stancekit.files.timing import Timing
+from stancekit.files.time_column import Timing
 from stancekit.recording import Clock
 
 FORMAT = "Motion-BIDS"
@@ -38,7 +39,7 @@ def read(path: Path) -> list[Sensor]:
     names, first = [row["name"] or str(at) for at, row in enumerate(channels, 1)], 1 + has_header
     if (width := len(sheet.lines[-1 if has_header else 0].rstrip("\t").split("\t"))) != len(names):
         raise InputError(f"{path}, line {first}: {width} cells, but its channels file lists {len(names)} channels.")
-    table = Table(path, names, [""] * len(names), 1, "\t", sheet.lines[has_header:], first)
+    table = Table(path, names, [""] * len(names), 1, "\t", sheet.lines[has_header:], first, open_line=sheet.open_line)
     points: dict[str, dict[tuple[str, str], int]] = defaultdict(dict)
     for column, row in enumerate(channels):
         points[row["tracked_point"]].setdefault((row["type"].upper(), row["component"].lower()), column)
@@ -51,7 +52,7 @@ def read(path: Path) -> list[Sensor]:
 
     latencies = [at for at, row in enumerate(channels) if row["type"].upper() == "LATENCY"]
     stated = (facts.get(key) for key in ("SamplingFrequencyEffective", "SamplingFrequency"))
-    rate_hz = next((float(each) for each in stated if isinstance(each, int | float) and 1e-3 < each < 1e7), None)
+    rate_hz = next((float(each) for each in stated if isinstance(each, int | float) and is_rate(each)), None)
     sensors = []
     for label, found in points.items():
         if acc := triple(found, "ACCEL"):

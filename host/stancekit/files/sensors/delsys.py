@@ -7,11 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from stancekit.errors import InputError
+from stancekit.files.header import find_table
+from stancekit.files.number_text import parse_number
+from stancekit.files.rates import is_rate
 from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, to_stream
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table, find_table, parse_number
-from stancekit.files.timing import Timing, timed_rows
+from stancekit.files.table import Table
+from stancekit.files.time_column import Timing
+from stancekit.files.timing import timed_rows
 from stancekit.findings import Finding
 from stancekit.recording import Clock
 
@@ -71,7 +75,7 @@ def _discover_rows(table: Table) -> tuple[Table, list[str], list[float | None]]:
         row = [cell.lower() for cell in table.cells(table.body[0])]
         if any(cell.endswith("hz") for cell in row):
             numbers = (parse_number(cell.removesuffix("hz").strip().replace(",", "."), ".") for cell in row)
-            rates_hz = [each if each and 1e-3 < each < 1e7 else None for each in numbers]
+            rates_hz = [each if each and is_rate(each) else None for each in numbers]
         elif table.first_line > table.header_line + 8 or (any(row) and not any(cell.endswith(" s") for cell in row)):
             break
         table = table.without_rows(1)

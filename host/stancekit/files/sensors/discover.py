@@ -8,6 +8,7 @@ from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
 from stancekit.errors import InputError
+from stancekit.files.header import no_header
 from stancekit.files.sensors import (
     apdm_csv,
     bids,
@@ -25,7 +26,6 @@ from stancekit.files.sensors import (
 from stancekit.files.sensors.choose import names_site
 from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
 from stancekit.files.sheets import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
-from stancekit.files.table import no_header
 from stancekit.files.text import MAX_FILE_BYTES, read_start
 
 MAX_TABLES = 100

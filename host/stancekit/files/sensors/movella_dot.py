@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from stancekit.files.header import find_table
 from stancekit.files.sensors.interface import Context, Sensor
 from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import find_table
-from stancekit.files.timing import Timing
+from stancekit.files.time_column import Timing
 from stancekit.recording import Clock
 
 TIMER_WRAP_S = 2**32 * 1e-6

@@ -1,13 +1,12 @@
 """A stancekit node's .skr log, which knows its site and its forward axis."""
 
-import math
 from functools import partial
 from pathlib import Path
 
 from stancekit.errors import InputError
 from stancekit.files.node_log import NodeLog, read_node_log
+from stancekit.files.rates import rates_agree
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
-from stancekit.files.timing import RATE_TOLERANCE
 
 FORMAT = "stancekit node log"
 
@@ -18,7 +17,7 @@ def read(path: Path) -> list[Sensor]:
 
 
 def _load(log: NodeLog, rate_hz: float | None) -> Samples:
-    if rate_hz is not None and not math.isclose(rate_hz, log.header["rate_hz"], rel_tol=RATE_TOLERANCE):
+    if rate_hz is not None and not rates_agree(log.header["rate_hz"], rate_hz):
         raise InputError(f"{log.source}: a node log is at {log.header['rate_hz']} Hz. Leave out --rate.")
     recording = log.recording()
     acc, gyr = (

@@ -10,13 +10,14 @@ import numpy as np
 
 from stancekit.errors import InputError
 from stancekit.files.clock_text import DAY_S
+from stancekit.files.header import find_table
 from stancekit.files.sensors import sidecar, stacked
 from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.own_times import own_timing
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, table_sensor
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table, find_table
-from stancekit.files.timing import time_unit_in
+from stancekit.files.table import Table
+from stancekit.files.time_column import time_unit_in
 from stancekit.files.units import to_si
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, UNIX_TIME_S, Clock

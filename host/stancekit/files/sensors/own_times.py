@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
+from stancekit.files.header import MAX_NAME_CHARACTERS
 from stancekit.files.sensors.interface import Quantity
 from stancekit.files.table import Table
-from stancekit.files.timing import Timing, find_timing, time_unit_in
+from stancekit.files.time_column import Timing, find_timing, time_unit_in
 
 QUANTITY_WORDS: dict[Quantity, str] = {
     "acc": "acc(?:el(?:eration|erometer)?)?",
@@ -35,7 +36,7 @@ def beside(table: Table, timing: Timing, column: int, first_signal: int) -> Timi
 
 
 def _unit_without(name: str, marks: list[str]) -> str | None:
-    words = re.sub(r"[\s_.:/\-]+", " ", name[:200].lower())
+    words = re.sub(r"[\s_.:/\-]+", " ", name[:MAX_NAME_CHARACTERS].lower())
     for mark in marks:
         words, count = re.subn(mark, " ", words, count=1)
         if not count:

@@ -12,12 +12,13 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.files.header import find_table
 from stancekit.files.sensors.interface import Context, Samples, Sensor, Stream
 from stancekit.files.sensors.join import values_at
 from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, named, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import find_table
-from stancekit.files.timing import Timing, timed_rows
+from stancekit.files.time_column import Timing
+from stancekit.files.timing import timed_rows
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, Clock
 

@@ -3,11 +3,12 @@
 import re
 
 from stancekit.errors import InputError
+from stancekit.files.header import find_table
 from stancekit.files.sensors.interface import Context, Sensor
 from stancekit.files.sensors.tabular import column_of, named, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table, find_table
-from stancekit.files.timing import Timing
+from stancekit.files.table import Table
+from stancekit.files.time_column import Timing
 from stancekit.recording import Clock
 
 _ACC_X = re.compile(r"(.*)_accel_(?:ln|wr)_x_cal", re.IGNORECASE)

@@ -6,9 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from stancekit.errors import InputError
+from stancekit.files.header import MAX_NAME_CHARACTERS
 from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
 from stancekit.files.table import Table
-from stancekit.files.timing import TimedRows, Timing, timed_rows
+from stancekit.files.time_column import Timing
+from stancekit.files.timing import TimedRows, timed_rows
 from stancekit.files.units import require_unit
 from stancekit.recording import UNIX_TIME_S, Clock
 
@@ -33,7 +35,7 @@ def named(pattern: str) -> Callable[[str], bool]:
 def column_of(table: Table, pattern: str) -> int | None:
     """The first column that is so `named`."""
     is_named = named(pattern)
-    return next((at for at, name in enumerate(table.names) if is_named(name[:200])), None)
+    return next((at for at, name in enumerate(table.names) if is_named(name[:MAX_NAME_CHARACTERS])), None)
 
 
 def triple_of(table: Table, pattern: str, unit: str = "") -> Triple | None:

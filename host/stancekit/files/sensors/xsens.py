@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 from functools import partial
 
+from stancekit.files.header import find_table
 from stancekit.files.sensors.interface import Context, Samples, Sensor
 from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import find_table
-from stancekit.files.timing import Timing, stated_rate_hz
+from stancekit.files.time_column import Timing, stated_rate_hz
 from stancekit.recording import Clock
 
 COUNTER_WRAP = 2**16
