@@ -8,6 +8,7 @@ the next run does.
 import json
 import os
 import shutil
+import stat
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,8 +21,8 @@ LOCK_FILE = ".stancekit-lock"
 LOCK_WAIT_S = 30.0
 
 
-def replace_files(folder: Path, files: Mapping[str, str | bytes], *, protect: Iterable[Path] = ()) -> None:
-    """Write `files`, keyed by relative path, into `folder`. Its other files are left alone."""
+def replace_files(folder: Path, files: Mapping[str, str | bytes | None], *, protect: Iterable[Path] = ()) -> None:
+    """Write `files`, keyed by relative path, into `folder`, and delete those that are None. Others are left alone."""
     try:
         _refuse_collisions(folder, files, list(protect))
         folder.mkdir(parents=True, exist_ok=True)
@@ -32,9 +33,20 @@ def replace_files(folder: Path, files: Mapping[str, str | bytes], *, protect: It
             finally:
                 _roll_back(folder)
     except OSError as error:
-        raise InputError(
-            f"{folder}: the results cannot be written ({error.strerror or error}). Earlier results are kept."
-        ) from None
+        raise InputError(_failure(folder, files, error)) from None
+
+
+def encoded(content: str | bytes) -> bytes:
+    """The bytes that are written: UTF-8 with the line endings unchanged, on every system."""
+    return content.encode("utf-8", "replace") if isinstance(content, str) else content
+
+
+def _failure(folder: Path, names: Iterable[str], error: OSError) -> str:
+    message = f"{folder}: the results cannot be written ({error.strerror or error}). Earlier results are kept."
+    held = next((name for name in names if str(folder / name) == str(error.filename)), None)
+    if isinstance(error, PermissionError) and held:  # Windows does not move a file that Excel has open
+        return f"{message} If {held} is open in another program, close it."
+    return message
 
 
 def _refuse_collisions(folder: Path, names: Iterable[str], protect: list[Path]) -> None:
@@ -47,19 +59,20 @@ def _refuse_collisions(folder: Path, names: Iterable[str], protect: list[Path]) 
             raise InputError(f"{target}: this input would be overwritten by a result. Choose another --out.")
 
 
-def _swap(folder: Path, files: Mapping[str, str | bytes]) -> None:
+def _swap(folder: Path, files: Mapping[str, str | bytes | None]) -> None:
     work = folder / WORK_FOLDER
     work.mkdir()
     for number, content in enumerate(files.values()):
-        _write(work / f"new-{number}", content.encode("utf-8", "replace") if isinstance(content, str) else content)
+        _write(work / f"new-{number}", encoded(content or b""))  # a deletion's stays here, for `_roll_back`
     _write(work / "draft", json.dumps(list(files)).encode())
     (work / "draft").replace(work / "journal")
     for number, name in enumerate(files):
         if os.path.lexists(folder / name):
             (folder / name).replace(work / f"old-{number}")
-    for number, name in enumerate(files):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (work / f"new-{number}").replace(folder / name)
+    for number, (name, content) in enumerate(files.items()):
+        if content is not None:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (work / f"new-{number}").replace(folder / name)
     (work / "journal").unlink()  # from here on the new results stand
 
 
@@ -77,6 +90,11 @@ def _roll_back(folder: Path) -> None:
             if os.path.lexists(work / f"old-{number}"):
                 (work / f"old-{number}").replace(target)
         (work / "journal").unlink()
+    shutil.rmtree(work, ignore_errors=True)
+    for kept in work.glob("old-*"):  # Windows does not delete a read-only file
+        with suppress(OSError):
+            if not kept.is_symlink():
+                kept.chmod(stat.S_IREAD | stat.S_IWRITE)
     shutil.rmtree(work, ignore_errors=True)
 
 

@@ -2,6 +2,7 @@ import errno
 import itertools
 import os
 import shutil
+import stat
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,10 @@ from stancekit.files import output
 from stancekit.files.output import replace_files
 from tests.support.trials import assess, worn_pair
 
-OLD = {"a.txt": "old a", "deep/b.txt": "old b"}
+OLD = {"a.txt": "old a", "deep/b.txt": "old b", "gone.txt": "old d"}
 NEW = {"a.txt": "new a", "deep/b.txt": "new b", "c.txt": "new c"}
+CHANGES = {"gone.txt": None, **NEW}
+OPERATIONS = 12  # five files written, the journal and three old files moved, and three new ones
 OWN = {"notes.txt": "the user's"}
 
 
@@ -41,11 +44,11 @@ def folder(tmp_path):
 
 
 def test_results_are_replaced_and_other_files_stay(folder):
-    replace_files(folder, NEW)
+    replace_files(folder, CHANGES)
     assert content(folder) == NEW | OWN
 
 
-@pytest.mark.parametrize("failing", range(10))
+@pytest.mark.parametrize("failing", range(OPERATIONS))
 @pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
 def test_a_failure_at_any_operation_keeps_the_old_results(folder, monkeypatch, failing, fault):
     operations = itertools.count()
@@ -56,7 +59,7 @@ def test_a_failure_at_any_operation_keeps_the_old_results(folder, monkeypatch, f
 
     before_each_operation(monkeypatch, fail)
     with pytest.raises(InputError if isinstance(fault, OSError) else KeyboardInterrupt):
-        replace_files(folder, NEW)
+        replace_files(folder, CHANGES)
     assert content(folder) == OLD | OWN
 
 
@@ -64,13 +67,38 @@ def test_a_kill_at_any_operation_never_mixes_runs_and_is_undone_by_the_next(fold
     snapshots = []
     with monkeypatch.context() as patch:
         before_each_operation(patch, lambda: snapshots.append(shutil.copytree(folder, tmp_path / str(len(snapshots)))))
-        replace_files(folder, NEW)
-    assert len(snapshots) == 10
+        replace_files(folder, CHANGES)
+    assert len(snapshots) == OPERATIONS
     monkeypatch.setattr(output, "LOCK_WAIT_S", 0)
     for snapshot in snapshots:
-        assert len({text[:3] for name, text in content(snapshot).items() if name in NEW}) <= 1
+        assert len({text[:3] for name, text in content(snapshot).items() if name in CHANGES}) <= 1
         replace_files(snapshot, {})
         assert content(snapshot) == OLD | OWN
+
+
+def test_a_file_that_windows_holds_open_is_named(folder, monkeypatch):
+    def move(path, target, original=Path.replace):
+        if path == folder / "deep/b.txt":
+            raise PermissionError(errno.EACCES, "It is being used by another process", str(path))
+        return original(path, target)
+
+    monkeypatch.setattr(Path, "replace", move)
+    with pytest.raises(InputError, match=r"If deep/b\.txt is open in another program"):
+        replace_files(folder, CHANGES)
+    assert content(folder) == OLD | OWN
+
+
+def test_a_read_only_file_that_windows_does_not_delete_blocks_no_later_run(folder, monkeypatch):
+    def unlink(path, *, dir_fd=None, original=os.unlink):
+        if not os.stat(path, dir_fd=dir_fd).st_mode & stat.S_IWRITE:
+            raise PermissionError(errno.EACCES, "Access is denied", path)
+        original(path, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", unlink)
+    (folder / "a.txt").chmod(stat.S_IREAD)
+    for _ in range(2):
+        replace_files(folder, CHANGES)
+    assert content(folder) == NEW | OWN
 
 
 def test_collisions_are_refused(folder):
