@@ -1,6 +1,7 @@
 """The one place where a user's file becomes lines of text."""
 
 import codecs
+import locale
 import re
 from pathlib import Path
 
@@ -14,6 +15,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]  # Windows' own
+_DOUBLE_BYTE_PAGES = ("cp932", "cp936", "cp949", "cp950")
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or zip archive",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls)",
@@ -87,11 +89,18 @@ def _decode(content: bytes) -> str:
 
 
 def _code_page(head: bytes) -> str:
-    """Western, unless whole words lie outside ASCII. Digits are the same in every code page."""
-    if not re.search(rb"[\x80-\xff]{4}", head):
+    """Western, unless whole words lie outside ASCII. Digits are the same in every code page.
+
+    A few Chinese, Japanese or Korean names fit several code pages, so this computer's own goes first.
+    """
+    words = b"\n".join(line for line in head.splitlines() if not line.isascii())
+    if (own := locale.getencoding()) in _DOUBLE_BYTE_PAGES:
+        text = words.decode(own, "replace")
+        if re.search(r"[^\0-\x7f]{2}", text) and "\ufffd" not in text[:-1]:  # the head may end inside a letter
+            return own
+    if not re.search(rb"[\x80-\xff]{4}", words):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b"\n".join(line for line in head.splitlines() if not line.isascii())
     best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

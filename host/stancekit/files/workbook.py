@@ -2,6 +2,7 @@
 
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
@@ -15,41 +16,64 @@ from stancekit.files.text import MAX_FILE_BYTES
 
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_CELLS = 20_000_000
+_CHUNK_BYTES = 1 << 22
 
 
 def sheet_names(path: Path) -> list[str]:
-    """The visible worksheets."""
+    """The visible worksheets, of a workbook in which none is over the limits."""
+    with _readable(path), zipfile.ZipFile(path) as archive:
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                _count_tags(path, archive, name)
     with _opened(path) as workbook:
         return [sheet.title for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
 
 
 def sheet_text(path: Path, name: str) -> str:
     """A formula gives the value that was saved with it. None is ever evaluated."""
-    lines, cells, characters = list[str](), 0, 0
+    lines, width, characters = list[str](), 0, 0
     with _opened(path) as workbook:
         sheet = workbook[name]
         sheet.reset_dimensions()  # programs state wrong ones, which would cut rows off or pad them
         for row in sheet.iter_rows(values_only=True):
-            texts = [_text(value) for value in row]
-            cells, characters = cells + len(texts), characters + sum(map(len, texts))
-            if len(lines) >= MAX_ROWS or cells > MAX_CELLS or characters > MAX_FILE_BYTES:
-                raise InputError(
-                    f"{path}: sheet {name} is over the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells or "
-                    f"{MAX_FILE_BYTES // 10**6} MB of text. Keep only the trial."
-                )
-            lines.append("\t".join(texts))
-    width = max((line.count("\t") for line in lines), default=0)
-    if width * len(lines) > MAX_CELLS:
-        raise InputError(f"{path}: sheet {name} is over the limit of {MAX_CELLS:,} cells. Keep only the trial.")
-    return "".join(line + "\t" * (width - line.count("\t")) + "\n" for line in lines)
+            lines.append("\t".join(map(_text, row)))
+            width, characters = max(width, len(row)), characters + len(lines[-1])
+            _require_limits(path, len(lines), width * len(lines), characters)
+    return "".join(line + "\t" * (width - 1 - line.count("\t")) + "\n" for line in lines)
+
+
+def _count_tags(path: Path, archive: zipfile.ZipFile, name: str) -> None:
+    """Parsing as far as a limit takes minutes, and counting the tags that close rows and cells takes seconds.
+
+    A tag that is split between chunks, or spelt another way, is missed. `sheet_text` has the last word.
+    """
+    rows = cells = 0
+    with archive.open(name) as xml:
+        while chunk := xml.read(_CHUNK_BYTES):
+            rows += chunk.count(b"</row>") + chunk.count(b"</x:row>")
+            cells += chunk.count(b"</c>")
+            _require_limits(path, rows, cells)
+
+
+def _require_limits(path: Path, rows: int, cells: int, characters: int = 0) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS or characters > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path}: a sheet is over the limit of {MAX_ROWS:,} rows, {MAX_CELLS:,} cells or "
+            f"{MAX_FILE_BYTES // 10**6} MB of text. Keep only the trial."
+        )
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
+    with _readable(path), path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+        yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
     try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        yield
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise

@@ -5,13 +5,11 @@ import zipfile
 from contextlib import suppress
 
 import h5py
+import openpyxl
 import pytest
 
-from stancekit import InputError, analyze, read_recording
-from stancekit.api.plate import analyze_plate
-from stancekit.export.api import export_files
+from stancekit import InputError, analyze, analyze_plate, export_files, inspect_file, read_recording
 from stancekit.files import sheets, workbook
-from stancekit.inspection.api import inspect_file
 from tests.support import makers, plates
 from tests.support.makers import MAKERS, known, put
 
@@ -32,12 +30,18 @@ def test_one_far_cell_does_not_blow_a_workbook_up(tmp_path):
         read_recording(makers.as_workbook(tmp_path / "a.xlsx", {"a": rows}))
 
 
-def test_limits_on_rows(tmp_path, monkeypatch):
+def test_too_many_lines(tmp_path):
     with pytest.raises(InputError, match="10,000,000 lines"):
         read_recording(put(tmp_path / "a.csv", "a" + "\n" * (sheets.MAX_LINES + 1)))
-    monkeypatch.setattr(workbook, "MAX_ROWS", 100)
-    with pytest.raises(InputError, match="100 rows"):
-        read_recording(makers.workbook(tmp_path, known()))
+
+
+@pytest.mark.parametrize(("limit", "message"), [("MAX_ROWS", "100 rows"), ("MAX_CELLS", "100 cells")])
+def test_a_long_worksheet_is_refused_before_it_is_parsed(tmp_path, monkeypatch, limit, message):
+    path = makers.workbook(tmp_path, known())
+    monkeypatch.setattr(workbook, limit, 100)
+    monkeypatch.setattr(openpyxl, "load_workbook", lambda *_, **__: pytest.fail("the workbook was parsed"))
+    with pytest.raises(InputError, match=message):
+        read_recording(path)
 
 
 @pytest.mark.parametrize(

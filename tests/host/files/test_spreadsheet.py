@@ -1,6 +1,7 @@
 import csv
 import datetime
 import io
+import locale
 import zipfile
 
 import numpy as np
@@ -60,6 +61,15 @@ def test_cells_keep_their_text_and_line(read, encoding):
 def test_a_cyrillic_code_page(read):
     name = "Иванова Мария, глаза закрыты"
     assert read(f"subject;note\n{name};проба".encode("cp1251")).rows[0].cells[0] == name
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("cp936", "李娜"), ("cp949", "김민수"), ("cp950", "王小明"), ("cp932", "山田太郎")]
+)
+def test_a_short_name_in_this_computers_own_code_page(read, monkeypatch, encoding, name):
+    monkeypatch.setattr(locale, "getencoding", lambda: encoding)
+    assert read(f"subject,note\n{name},1".encode(encoding)).rows[0].cells == [name, "1"]
+    assert read("subject,note\nMüller,1".encode("cp1252")).rows[0].cells == ["Müller", "1"]
 
 
 def test_cells_of_a_workbook(read):
