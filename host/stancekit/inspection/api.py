@@ -2,21 +2,26 @@
 
 import json
 import os
+import re
 import shlex
-import subprocess
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from stancekit.errors import InputError
+from stancekit.files.markers import read_markers
 from stancekit.files.plates import is_plate_file, read_plate
 from stancekit.files.sensors.assemble import Hints, assemble
 from stancekit.files.sensors.choose import at_site, names_site
 from stancekit.files.sensors.discover import find_sensors
 from stancekit.files.sensors.interface import Sensor
 from stancekit.findings import Finding, Severity
-from stancekit.inspection.survey import Survey, survey_plate, survey_sensor
+from stancekit.inspection.survey import Survey, survey_markers, survey_plate, survey_sensor
+from stancekit.plate.recording import PlateRecording
 from stancekit.version import __version__
 
 INSPECTION_FORMAT = 1
@@ -65,17 +70,16 @@ def inspect_file(
     cop_unit: str | None = None,
     plate_number: int | None = None,
 ) -> Inspection:
-    """Describe a sensor's or a force plate's file. Raises `InputError` if nothing in it can be read."""
+    """Describe a file of sensors, of a force plate or of markers. Raises `InputError` if nothing in it can be read."""
     path, hints = Path(path), Hints(rate_hz, acc_unit, gyro_unit)
-    name = os.path.join(os.curdir, path) if str(path).startswith("-") else str(path)  # noqa: PTH118 - Path drops "./"
     try:
         sensors = find_sensors(path)
     except InputError:
-        if not is_plate_file(path):
-            raise
-        plate = read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number)
         flags = _flags(rate=rate_hz, cop_unit=cop_unit, plate_number=plate_number)
-        return Inspection(str(path), [survey_plate(plate)], _command("plate", name, *flags))
+        read = partial(read_plate, path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number)
+        if (found := _plate_or_markers(path, read, flags)) is None:
+            raise
+        return found
 
     surveys, findings = list[Survey | None](), []
     for sensor in sensors:
@@ -86,9 +90,27 @@ def inspect_file(
             findings.append(Finding(Severity.ERROR, "unreadable", f"{error} (Read as {sensor.file_format}.)"))
     if not any(surveys):
         raise InputError(findings[0].observation)
-    arguments, notes = _analyze_arguments(name, sensors, surveys)
+    arguments, notes = _analyze_arguments(_argument(path), sensors, surveys)
     flags = _flags(rate=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
     return Inspection(str(path), surveys, _command("analyze", *arguments, *flags), notes, findings)
+
+
+def _plate_or_markers(path: Path, read: Callable[[], PlateRecording], plate_flags: list[str]) -> Inspection | None:
+    """A motion laboratory's file may hold both. It is taken for walking unless someone stands on its plate."""
+    markers = plate = None
+    with suppress(InputError):
+        markers = survey_markers(read_markers(path))
+    try:
+        plate = survey_plate(read()) if is_plate_file(path) else None
+    except InputError:
+        if markers is None:
+            raise
+    if markers and (plate is None or any(each.severity is Severity.ERROR for each in plate.findings)):
+        return Inspection(str(path), [markers], _command("gait", _argument(path)))
+    if plate is None:
+        return None
+    notes = ["It holds markers too. If the person walked, use stancekit gait."] if markers else []
+    return Inspection(str(path), [plate], _command("plate", _argument(path), *plate_flags), notes)
 
 
 def _analyze_arguments(
@@ -111,7 +133,7 @@ def _analyze_arguments(
                 chosen[site] = found[0]
             elif found or site == "sacrum":
                 arguments += [f"--{site}-sensor=LABEL", f"--{site}-forward=AXIS"]
-                notes.append(f"--{site}-sensor takes the label or number, such as '#2', of the {site}'s sensor.")
+                notes.append(f'--{site}-sensor takes the label of the {site}\'s sensor, or its number, as in "#2".')
             else:
                 notes.append("No label names the tibia. If a sensor was on the shin, add --tibia-sensor.")
     for site, sensor in chosen.items():
@@ -128,6 +150,15 @@ def _flags(**options: object) -> list[str]:
     return [f"--{name.replace('_', '-')}={value}" for name, value in options.items() if value is not None]
 
 
+def _argument(path: Path) -> str:
+    return f"{os.curdir}{os.sep}{path}" if str(path).startswith("-") else str(path)
+
+
 def _command(*arguments: str) -> str:
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join(["stancekit", *arguments, "--out", "results"])
+    quote = _quote_for_windows if sys.platform == "win32" else shlex.quote
+    return " ".join(map(quote, ["stancekit", *arguments, "--out", "results"]))
+
+
+def _quote_for_windows(argument: str) -> str:
+    """Double quotes serve both the command prompt and PowerShell, and no file's name holds one."""
+    return argument if re.fullmatch(r"[\w+=:./\\-]+", argument) else f'"{argument}"'

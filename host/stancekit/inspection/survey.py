@@ -1,4 +1,4 @@
-"""A description of one sensor's or one plate's recording."""
+"""A description of one recording: a sensor's, a force plate's or a motion capture's."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
+from stancekit.phrases import counted, some
 from stancekit.plate.recording import PlateRecording
 from stancekit.plate.stance import find_stance
 from stancekit.recording import GRAVITY_M_S2, Recording, is_gap, mean_rate_hz
@@ -16,6 +17,7 @@ from stancekit.standing.frame import body_axes, nearest_axis
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import MAX_TRIAL_S, MIN_TRIAL_S, Samples, usable_samples
 from stancekit.standing.trial import GRAVITY_TOLERANCE
+from stancekit.walking.recording import MarkerRecording
 
 WINDOW_S = 10.0
 
@@ -43,29 +45,20 @@ def survey_sensor(recording: Recording) -> Survey:
     assert origin is not None
     present = _has_values(acc)
     duration_s = _duration_s(recording.time_s)
-    findings, motionless_s, up = list(recording.findings), list[Span](), None
+    findings, motionless_s = list(recording.findings), list[Span]()
     size_m_s2 = float(np.median(np.linalg.norm(acc[present], axis=1))) if present.any() else 0.0
-    if abs(size_m_s2 / GRAVITY_M_S2 - 1) > GRAVITY_TOLERANCE:
-        observation = f"The acceleration is about {size_m_s2:.3g} m/s² in size, where a standing person's is 9.81."
-        findings.append(
-            Finding(Severity.ERROR, "no_gravity", observation, "Export it with gravity, or give --acc-unit.")
-        )
-    else:
-        up = nearest_axis(np.median(acc[present], axis=0))
+    has_gravity = abs(size_m_s2 / GRAVITY_M_S2 - 1) <= GRAVITY_TOLERANCE
+    if not has_gravity:
+        findings.append(_no_gravity(size_m_s2))
     if duration_s < MIN_TRIAL_S - 1e-6:
-        observation = f"The recording lasts {duration_s:.2f} s, too short to analyse: a trial needs {MIN_TRIAL_S:g} s."
-        findings.append(Finding(Severity.ERROR, "too_short", observation, "Record 60 s."))
-    elif up:
+        findings.append(_too_short(duration_s))
+    elif has_gravity:
         try:
             motionless_s = _motionless_spans(usable_samples({"sensor": recording})[0][0])
         except InputError as error:
             findings.append(Finding(Severity.ERROR, "unusable", str(error)))
     if motionless_s:
-        spans = ", ".join(f"{start_s:.0f}-{end_s:.0f} s" for start_s, end_s in motionless_s[:5])
-        observation = f"There is no sway, only noise, during {spans}, so the sensor seems not to have been worn."
-        is_whole = sum(end_s - start_s for start_s, end_s in motionless_s) > duration_s - WINDOW_S
-        advice = "Choose a stretch in which it was, with --start and --end."
-        findings.append(Finding(Severity.ERROR if is_whole else Severity.WARNING, "not_worn", observation, advice))
+        findings.append(_not_worn(motionless_s, duration_s))
     return Survey(
         label=origin.label,
         file_format=origin.file_format,
@@ -75,7 +68,7 @@ def survey_sensor(recording: Recording) -> Survey:
         units={"accelerometer": origin.acc_unit} | ({"gyroscope": origin.gyro_unit} if origin.gyro_unit else {}),
         gaps_s=_gaps_s(recording.time_s, present),
         findings=tuple(findings),
-        up=up,
+        up=nearest_axis(np.median(acc[present], axis=0)) if has_gravity else None,
         forward=recording.forward,
         clock=recording.clock.kind,
         motionless_s=tuple(motionless_s),
@@ -97,6 +90,41 @@ def survey_plate(plate: PlateRecording) -> Survey:
         gaps_s=_gaps_s(plate.time_s, _has_values(plate.cop_m)),
         findings=(*plate.findings, *findings),
         forward=plate.axes.forward if plate.axes.forward_stated else None,
+    )
+
+
+def survey_markers(markers: MarkerRecording) -> Survey:
+    """A gap is a stretch in which no marker is seen."""
+    seen = np.any([_has_values(points) for points in markers.points.values()], axis=0)
+    return Survey(
+        label=counted(len(markers.points), "marker"),
+        file_format="motion capture",
+        samples=markers.frames,
+        rate_hz=markers.rate_hz,
+        duration_s=markers.frames / markers.rate_hz,
+        units={"markers": markers.unit or "not stated"},
+        gaps_s=_gaps_s(np.arange(markers.frames) / markers.rate_hz, seen) if markers.frames > 1 else [],
+        findings=markers.findings,
+    )
+
+
+def _no_gravity(size_m_s2: float) -> Finding:
+    observation = f"The acceleration is about {size_m_s2:.3g} m/s² in size, where a standing person's is 9.81."
+    return Finding(Severity.ERROR, "no_gravity", observation, "Export it with gravity, or give --acc-unit.")
+
+
+def _too_short(duration_s: float) -> Finding:
+    observation = f"The recording lasts {duration_s:.2f} s, too short to analyse: a trial needs {MIN_TRIAL_S:g} s."
+    return Finding(Severity.ERROR, "too_short", observation, "Record 60 s.")
+
+
+def _not_worn(motionless_s: list[Span], duration_s: float) -> Finding:
+    spans = some(f"{start_s:.0f}-{end_s:.0f} s" for start_s, end_s in motionless_s)
+    observation = f"There is no sway, only noise, during {spans}, so the sensor seems not to have been worn."
+    if sum(end_s - start_s for start_s, end_s in motionless_s) > duration_s - WINDOW_S:
+        return Finding(Severity.ERROR, "not_worn", observation, "Check that this is the right file and sensor.")
+    return Finding(
+        Severity.WARNING, "not_worn", observation, "Choose a stretch in which it was, with --start and --end."
     )
 
 

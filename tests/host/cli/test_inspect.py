@@ -1,10 +1,13 @@
 import json
 import shlex
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from stancekit.inspection.api import inspect_file
-from tests.support import makers, plates
+from stancekit import MarkerRecording, inspect_file
+from stancekit.inspection import api
+from tests.support import makers, markers, plates
 from tests.support.data import real_data
 from tests.support.trials import codes, without, worn_pair
 
@@ -34,6 +37,27 @@ def test_the_command_to_try_works(stancekit_cli, tmp_path, monkeypatch):
     ):
         command = inspect_file(path, **options).command.replace("AXIS", "+x").replace("LABEL", "left")
         assert stancekit_cli(*shlex.split(command)[1:-2], "--json")[0] == 0, command
+
+
+def test_the_command_is_quoted_for_windows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = makers.physilog(tmp_path, SACRUM).rename("open&closed.csv")
+    monkeypatch.setattr(api, "sys", SimpleNamespace(platform="win32"))
+    assert inspect_file(path).command == 'stancekit analyze "open&closed.csv" --sacrum-forward=AXIS --out results'
+
+
+@pytest.mark.parametrize("name", ["bmclab/walk2.trc", "maartenskliniek/exampleOverground.c3d"])
+def test_walking_is_sent_to_gait_even_over_force_plates(stancekit_cli, name):
+    status, stdout, _ = stancekit_cli("inspect", real_data(f"walking/{name}"))
+    assert (status, "stancekit gait" in stdout, "Problem" in stdout) == (0, True, False)
+
+
+def test_what_a_marker_file_holds(tmp_path):
+    points = {"A": np.ones((200, 3)), "B": np.ones((200, 3))}
+    points["A"][50:100] = points["B"][80:120] = np.nan
+    markers.write_trc(tmp_path / "walk.trc", MarkerRecording(source="walk", rate_hz=100, points=points))
+    (found,) = inspect_file(tmp_path / "walk.trc").sensors
+    assert (found.label, found.rate_hz, found.duration_s, found.gaps_s) == ("2 markers", 100, 2, [(0.8, 1.0)])
 
 
 def test_a_label_cannot_steer_the_terminal(stancekit_cli, tmp_path):

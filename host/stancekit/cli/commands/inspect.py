@@ -14,7 +14,9 @@ def register(app: typer.Typer) -> None:
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A sensor's or a force plate's file, folder or zip.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Sensors, a force plate or markers: a file, folder or zip.")
+    ],
     rate: files.RateOption = None,
     acc_unit: files.AccUnitOption = None,
     gyro_unit: files.GyroUnitOption = None,
