@@ -64,12 +64,7 @@ def align(
     elif choice.offset_s:
         tibia = replace(tibia, time_s=tibia.time_s + choice.offset_s)
     drift = choice.taps.drift if choice.taps else None
-    settings = {
-        "sync": choice.method,
-        "sync_offset_s": round(float(tibia.time_s[0] - sacrum.time_s[0]), 6),
-        "sync_drift_ppm": None if drift is None else round(1e6 * drift, 1),
-        "sync_uncertainty_s": None if choice.uncertainty_s is None else round(choice.uncertainty_s, 6),
-    }
+    settings = _settings(choice.method, sacrum, tibia, drift, choice.uncertainty_s)
     findings = (choice.finding,) if choice.finding else ()
     return Aligned({"sacrum": sacrum, "tibia": tibia}, start_s, end_s, settings, findings)
 
@@ -87,15 +82,23 @@ def _by_node_clocks(
 ) -> Aligned:
     if refined:
         tibia = replace(tibia, time_s=refined.on_first_clock(tibia.time_s))
-    settings = {
-        "sync": "node_clocks",
-        "sync_offset_s": round(float(tibia.time_s[0] - sacrum.time_s[0]), 6),
-        "sync_drift_ppm": refined and round(1e6 * refined.drift, 1),
-        "sync_uncertainty_s": refined and round(refined.uncertainty_s, 6),
-        "sync_correction_s": refined and round(refined.correction_s, 6),
-    }
+    drift, uncertainty_s = (refined.drift, refined.uncertainty_s) if refined else (None, None)
+    settings = _settings("node_clocks", sacrum, tibia, drift, uncertainty_s)
+    settings["sync_correction_s"] = refined and round(refined.correction_s, 6)
     finding = refined.finding() if refined else nodes.UNREFINED
     return Aligned({"sacrum": sacrum, "tibia": tibia}, start_s, end_s, settings, (finding,))
+
+
+def _settings(
+    method: str, sacrum: Recording, tibia: Recording, drift: float | None, uncertainty_s: float | None
+) -> dict[str, Any]:
+    """`tibia` is on the sacrum's clock already."""
+    return {
+        "sync": method,
+        "sync_offset_s": round(float(tibia.time_s[0] - sacrum.time_s[0]), 6),
+        "sync_drift_ppm": None if drift is None else round(1e6 * drift, 1),
+        "sync_uncertainty_s": None if uncertainty_s is None else round(uncertainty_s, 6),
+    }
 
 
 def _as_asked(sync: str, sacrum: Recording, tibia: Recording, around_s: float | None) -> _Choice:

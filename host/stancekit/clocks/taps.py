@@ -45,6 +45,8 @@ class Quiet:
 
 @dataclass(frozen=True)
 class _Jolt:
+    """`first` and `last` are rows, both inside it."""
+
     first: int
     last: int
     size_m_s2: float

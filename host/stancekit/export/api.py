@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from os import PathLike
@@ -13,7 +13,7 @@ from stancekit.errors import InputError
 from stancekit.export import bids, plain
 from stancekit.export.results import result_tables
 from stancekit.files.imu import read_recording, read_recordings
-from stancekit.files.output import replace_files
+from stancekit.files.output import encoded, replace_files
 from stancekit.files.plates import is_plate_file, read_plate
 from stancekit.files.results import load_result
 from stancekit.files.sensors.assemble import ASSUMED
@@ -27,16 +27,18 @@ File = str | PathLike[str]
 
 @dataclass(frozen=True)
 class Exported:
+    """The files that were written, and what was noticed in the inputs."""
+
     paths: tuple[Path, ...]
     findings: tuple[Finding, ...] = ()
 
 
 def export_files(
-    inputs: Sequence[File],
+    inputs: File | Sequence[File],
     folder: File,
     *,
     to: str = "csv",
-    sensors: Sequence[str] = (),
+    sensors: str | Sequence[str] = (),
     gyro: File | None = None,
     subject: str = "01",
     session: str | None = None,
@@ -57,26 +59,19 @@ def export_files(
     Samples are neither filtered nor aligned. All files are written or none. One that exists with other content
     is replaced only with `overwrite`, and an input never.
     """
-    paths, folder = [Path(each) for each in inputs], Path(folder)
+    paths = [Path(inputs)] if isinstance(inputs, str | PathLike) else [Path(each) for each in inputs]
+    sensors = [sensors] if isinstance(sensors, str) else sensors
+    if not paths:
+        raise InputError("There is nothing to export. Give at least one file.")
     if to not in ("csv", "bids", "xlsx"):
         raise InputError(f"--to is {to!r}. Give csv, bids or xlsx.")
-    if results := [found for path in paths if (found := _result_file(path, to))]:
-        if len(results) < len(paths) or to == "bids":
-            raise InputError(f"{results[0]}: this is a result. Export results on their own, --to csv or --to xlsx.")
-        tables = result_tables({str(path): load_result(path) for path in results}, to)
-        notes = tuple(
-            Finding(
-                Severity.INFO, "logs_not_exported", f"{path} was read as a result.", "To export its logs, name them."
-            )
-            for path in paths
-            if path.is_dir() and any(path.glob("*.skr"))
-        )
-        return Exported(_write(folder, tables, {}, results, overwrite), notes)
+    if any(_result_file(path, to) for path in paths):
+        return _export_results(paths, Path(folder), to, overwrite=overwrite)
     if to == "xlsx":
         raise InputError("--to xlsx is for results: give a result.json or its folder. Recordings go to csv or bids.")
     entities = bids.Entities(subject, task, session, run)
     if gyro is not None and (len(paths) > 1 or len(sensors) > 1):
-        raise InputError("--gyro belongs to one sensor. Export the sensors one at a time.")
+        raise InputError("--gyro belongs to one sensor. Export each sensor --to csv first, then those tables together.")
 
     recordings, plates = list[Recording](), list[PlateRecording]()
     for path in paths:
@@ -88,23 +83,33 @@ def export_files(
             plates.append(
                 read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m)
             )
-    names = plain.safe_names([*map(_label, recordings), *(Path(plate.source).stem for plate in plates)])
-    named = dict(zip(names, recordings, strict=False))
-
-    updates, findings = dict[str, str](), _findings(recordings)
-    if to == "csv":
-        files = {key: text for name, each in named.items() for key, text in plain.recording_files(name, each).items()}
-        for name, plate in zip(names[len(named) :], plates, strict=True):
-            axes = plate.axes_with(plate_forward, plate_left)
-            files[f"{name}.csv"] = plain.plate_csv(plate, axes)
-            findings += [*plate.findings, *_axis_findings(axes)]
-    elif plates:
+    if plates and to == "bids":
         raise InputError(f"{plates[0].source}: Motion-BIDS has no channel type for a force plate. Export it --to csv.")
-    else:
-        files, acquired = bids.motion_files(named, entities)
-        updates = bids.dataset_files(folder, entities, acquired)
+    names = plain.safe_names([*map(_label, recordings), *(Path(plate.source).stem for plate in plates)])
+    named, findings = dict(zip(names, recordings, strict=False)), _findings(recordings)
     sources = [*paths, *(Path(path) for each in recordings if each.origin for path in each.origin.paths)]
-    return Exported(_write(folder, files, updates, sources, overwrite), worst_first(findings))
+    if to == "bids":
+        return Exported(_write_bids(Path(folder), named, entities, sources, overwrite=overwrite), worst_first(findings))
+
+    files = {key: text for name, each in named.items() for key, text in plain.recording_files(name, each).items()}
+    for name, plate in zip(names[len(named) :], plates, strict=True):
+        axes = plate.axes_with(plate_forward, plate_left)
+        files[f"{name}.csv"] = plain.plate_csv(plate, axes)
+        findings += [*plate.findings, *_axis_findings(axes)]
+    return Exported(_write(Path(folder), files, sources, overwrite=overwrite), worst_first(findings))
+
+
+def _export_results(paths: Sequence[Path], folder: Path, to: str, *, overwrite: bool) -> Exported:
+    results = [found for path in paths if (found := _result_file(path, to))]
+    if len(results) < len(paths) or to == "bids":
+        raise InputError(f"{results[0]}: this is a result. Export results on their own, --to csv or --to xlsx.")
+    tables = result_tables({str(path): load_result(path) for path in results}, to)
+    notes = tuple(
+        Finding(Severity.INFO, "logs_not_exported", f"{path} was read as a result.", "To export its logs, name them.")
+        for path in paths
+        if path.is_dir() and any(path.glob("*.skr"))
+    )
+    return Exported(_write(folder, tables, results, overwrite=overwrite), notes)
 
 
 def _result_file(path: Path, to: str) -> Path | None:
@@ -146,12 +151,8 @@ def _is_nameless(label: str) -> bool:
 def _findings(recordings: Sequence[Recording]) -> list[Finding]:
     findings = [finding for recording in recordings for finding in recording.findings]
     for recording in recordings:
-        stated = (
-            {"--acc-unit": recording.origin.acc_unit, "--gyro-unit": recording.origin.gyro_unit}
-            if recording.origin
-            else {}
-        )
-        for option, unit in stated.items():
+        origin = recording.origin
+        for option, unit in [("--acc-unit", origin.acc_unit), ("--gyro-unit", origin.gyro_unit)] if origin else []:
             if unit and unit.endswith(ASSUMED):
                 observation = f"{recording.source} states no unit, so {unit.removesuffix(ASSUMED)} was assumed."
                 findings.append(Finding(Severity.WARNING, "unit_assumed", observation, f"If not, give {option}."))
@@ -171,13 +172,31 @@ def _axis_findings(axes: PlateAxes) -> list[Finding]:
 
 
 def _write(
-    folder: Path, files: Mapping[str, str | bytes], updates: Mapping[str, str], inputs: Iterable[Path], overwrite: bool
+    folder: Path, files: Mapping[str, str | bytes], inputs: Sequence[Path], *, overwrite: bool
 ) -> tuple[Path, ...]:
-    """`updates` are files that already hold what was in their earlier versions."""
-    for name, content in files.items():
-        encoded = content.encode("utf-8", "replace") if isinstance(content, str) else content
-        if not overwrite and os.path.lexists(folder / name) and read_start(folder / name, len(encoded) + 1) != encoded:
-            other = "another --subject, --session, --task or --run" if updates else "another --out"
-            raise InputError(f"{folder / name}: this file exists already. Give {other}, or --overwrite.")
-    replace_files(folder, {**files, **updates}, protect=inputs)
-    return tuple(folder / name for name in (*files, *updates))
+    if not overwrite and (changed := _changed(folder, files)):
+        raise InputError(f"{folder / changed[0]}: this file exists already. Give another --out, or --overwrite.")
+    replace_files(folder, files, protect=inputs)
+    return tuple(folder / name for name in files)
+
+
+def _write_bids(
+    root: Path, recordings: Mapping[str, Recording], entities: bids.Entities, inputs: Sequence[Path], *, overwrite: bool
+) -> tuple[Path, ...]:
+    """A trial is replaced whole: a tracking system left over from another recording would pass for part of it."""
+    files, acquired = bids.motion_files(recordings, entities)
+    stale = [name for name in bids.earlier_files(root, entities) if name not in files]
+    if not overwrite and (changed := _changed(root, files) + stale):
+        raise InputError(
+            f"{root / changed[0]}: this trial exists already. Give another --subject, --session, --task or --run, "
+            "or --overwrite to replace all of its sensors."
+        )
+    files |= bids.dataset_files(root, entities, acquired, stale)
+    replace_files(root, {**dict.fromkeys(stale), **files}, protect=inputs)
+    return tuple(root / name for name in files)
+
+
+def _changed(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
+    """The files that exist with other content."""
+    existing = {name: encoded(content) for name, content in files.items() if os.path.lexists(folder / name)}
+    return [name for name, content in existing.items() if read_start(folder / name, len(content) + 1) != content]

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,16 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.errors import InputError
-from stancekit.export.plain import number_rows
 from stancekit.files.cells import read_cells
 from stancekit.files.sensors import sidecar
+from stancekit.files.spreadsheet import number_rows
+from stancekit.files.text import read_text
 from stancekit.recording import UNIX_TIME_S, Recording
 from stancekit.version import __version__
 
 BIDS_VERSION = "1.10.0"
 UNDATED = datetime(1900, 1, 1)  # BIDS marks a date that is not the real one by a year up to 1925
 _EPOCH = datetime(1970, 1, 1)
-_MAX_YEARS_S = 1e11
+_DATES_S = (-2e10, 1e11)  # Unix times that give a year of four digits
 README = """Inertial sensor recordings, exported by stancekit.
 
 Acceleration is in m/s^2 and includes gravity. Angular velocity is in rad/s. Both are in each sensor's own axes.
@@ -72,18 +73,26 @@ def motion_files(recordings: Mapping[str, Recording], entities: Entities) -> tup
     return files, acquired
 
 
-def dataset_files(root: Path, entities: Entities, acquired: Mapping[str, str]) -> dict[str, str]:
-    """The session's scans table with these rows added, and the root's files where they are missing."""
-    scans = "/".join([*entities.folders, "_".join([*entities.folders, "scans.tsv"])])
-    names, rows = ["filename", "acq_time"], {}
-    if (root / scans).is_file():
-        cells = read_cells(root / scans, is_known=lambda name: name in names, expected="filename")
-        names = list(dict.fromkeys([*cells.names, *names]))
-        listed = [dict(zip(cells.names, row.cells, strict=True)) for row in cells.rows]
-        rows = {row.get("filename", ""): row for row in listed}
-    for name, acq_time in acquired.items():
-        rows[name] = rows.get(name, {}) | {"filename": name, "acq_time": acq_time}
-    files = {scans: _tsv([names, *([row.get(name) or "n/a" for name in names] for row in rows.values())])}
+def earlier_files(root: Path, entities: Entities) -> list[str]:
+    """What stancekit wrote for this trial before, in any tracking system. Other programs' systems are not ours."""
+    folder = "/".join([*entities.folders, "motion"])
+    # In any letter case, since Windows and macOS take such names for one file.
+    pattern = re.compile(f"({entities.stem('[a-z0-9]+')})_motion.json", re.IGNORECASE)
+    stems = [
+        match[1]
+        for path in sorted((root / folder).glob("*.json"))
+        if (match := pattern.fullmatch(path.name)) and f'"{sidecar.KEY}"' in read_text(path)
+    ]
+    return [f"{folder}/{stem}_{suffix}" for stem in stems for suffix in ("motion.tsv", "motion.json", "channels.tsv")]
+
+
+def dataset_files(
+    root: Path, entities: Entities, acquired: Mapping[str, str], removed: Sequence[str]
+) -> dict[str, str]:
+    """The scans and participants tables brought up to date, and the root's files where they are missing."""
+    session = "/".join(entities.folders)
+    scans = f"{session}/{'_'.join(entities.folders)}_scans.tsv"
+    files = {scans: _scans(root / scans, acquired, [name.removeprefix(f"{session}/") for name in removed])}
     if not (root / "dataset_description.json").is_file():
         description = {
             "Name": root.absolute().name or "stancekit",
@@ -100,6 +109,18 @@ def dataset_files(root: Path, entities: Entities, acquired: Mapping[str, str]) -
             added = [entities.folders[0] if name == "participant_id" else "n/a" for name in cells.names]
             files["participants.tsv"] = _tsv([cells.names, *(row.cells for row in cells.rows), added])
     return files
+
+
+def _scans(path: Path, acquired: Mapping[str, str], removed: Sequence[str]) -> str:
+    names, rows = ["filename", "acq_time"], {}
+    if path.is_file():
+        cells = read_cells(path, is_known=lambda name: name in names, expected="filename")
+        names = list(dict.fromkeys([*cells.names, *names]))
+        listed = [dict(zip(cells.names, row.cells, strict=True)) for row in cells.rows]
+        rows = {row.get("filename", ""): row for row in listed if row.get("filename") not in removed}
+    for name, acq_time in acquired.items():
+        rows[name] = rows.get(name, {}) | {"filename": name, "acq_time": acq_time}
+    return _tsv([names, *([row.get(name) or "n/a" for name in names] for row in rows.values())])
 
 
 def _system_files(members: Mapping[str, Recording], task: str) -> dict[str, str]:
@@ -136,7 +157,7 @@ def _system_files(members: Mapping[str, Recording], task: str) -> dict[str, str]
 
 def _acq_time(recording: Recording) -> str:
     start_s = float(recording.time_s[0])
-    if not -2 * 10**10 < start_s < _MAX_YEARS_S:
+    if not _DATES_S[0] < start_s < _DATES_S[1]:
         raise InputError(f"{recording.source}: its first time, {start_s:g} s, is no date that BIDS can hold.")
     if abs(start_s) > UNIX_TIME_S:
         return (_EPOCH + timedelta(seconds=start_s)).isoformat(timespec="microseconds") + "Z" * (start_s > 0)

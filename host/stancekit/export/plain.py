@@ -1,6 +1,5 @@
 """Recordings as plain CSV tables."""
 
-import io
 import json
 import re
 import unicodedata
@@ -8,9 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stancekit.arrays import Array
 from stancekit.files.imu import recording_csv
 from stancekit.files.sensors import sidecar
+from stancekit.files.spreadsheet import number_rows
 from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.recording import Recording
 
@@ -44,10 +43,4 @@ def plate_csv(plate: PlateRecording, axes: PlateAxes) -> str:
     names, columns = ["time_s", "cop_ap_mm", "cop_ml_mm"], [plate.time_s, 1000 * plate.cop_m @ plate.body_matrix(axes)]
     if plate.load_n is not None:
         names, columns = [*names, "fz_n"], [*columns, np.abs(plate.load_n)]
-    return ",".join(names) + "\n" + number_rows(np.column_stack(columns), delimiter=",", missing="")
-
-
-def number_rows(rows: Array, *, delimiter: str, missing: str) -> str:
-    text = io.StringIO()
-    np.savetxt(text, rows, fmt="%.8f", delimiter=delimiter)
-    return text.getvalue().replace("nan", missing)
+    return ",".join(names) + "\n" + number_rows(np.column_stack(columns))

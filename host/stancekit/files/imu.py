@@ -1,8 +1,8 @@
 """Inertial sensors' recordings in, from any format that `sensors` reads, and out, as the plain IMU table."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
@@ -14,10 +14,9 @@ from stancekit.files.sensors.choose import at_site, choose, listed, names_site
 from stancekit.files.sensors.discover import find_sensors, matching_gyro
 from stancekit.files.sensors.interface import Sensor
 from stancekit.files.sensors.ordinary import HEADER
+from stancekit.files.spreadsheet import number_rows
 from stancekit.findings import Finding, Severity
 from stancekit.recording import Recording
-
-__all__ = ["HEADER", "read_recording", "read_recordings", "read_trial", "recording_csv"]
 
 File = str | PathLike[str]
 NO_SENSOR = "none"
@@ -39,7 +38,7 @@ def read_recording(
     apply to columns that state none. Raises `InputError` naming the place and the cause.
     """
     hints, sensors = Hints(rate_hz, acc_unit, gyro_unit), find_sensors(Path(path))
-    return _assembled(choose(Path(path), sensors, sensor, None, "--sensor"), sensors, gyro, hints)
+    return _assembled(choose(Path(path), sensors, sensor), sensors, gyro, hints)
 
 
 def read_recordings(
@@ -60,34 +59,32 @@ def read_trial(
 
     Without a file of its own, the tibia's sensor is looked for in the sacrum's.
     """
+    sensors_at = cache(find_sensors)
     recordings, chosen = dict[str, Recording](), dict[str, Sensor]()
-    opened: dict[Path, list[Sensor]] = {}
+    path: Path | None = None  # the sacrum's, once it is read
     for site, source in given.items():
         label = labels[site]
         if site == "tibia" and label is not None and label.lower() == NO_SENSOR:
             continue
-        if source is None:
-            path, sensors = next(iter(opened.items()), (None, []))
-            if label is None and (len(sensors) < 2 or not at_site([*{*sensors} - {*chosen.values()}], site)):
-                if gyros[site] is not None:
-                    raise InputError(f"--{site}-gyro needs the {site}'s accelerometer file too.")
-                if len(sensors) > 1:
-                    recordings["sacrum"] = _with(recordings["sacrum"], _no_tibia(sensors))
-                continue
-            if (source := path) is None:
-                raise InputError(f"--{site}-sensor needs a file to pick the sensor from.")
         if isinstance(source, Recording):
             recordings[site] = source
             continue
-        if (path := Path(source)) not in opened:
-            opened[path] = find_sensors(path)
-        sensors = opened[path]
-        sensor = choose(path, sensors, label, site, f"--{site}-sensor")
-        if sensor in chosen.values() and (len(sensors) > 1 or given[site] is None):
+        path = path if source is None else Path(source)
+        sensors = [] if path is None else sensors_at(path)
+        unused = [each for each in sensors if each not in chosen.values()]
+        if source is None and label is None and not at_site(unused, site):
+            if gyros[site] is not None:
+                raise InputError(f"--{site}-gyro needs the {site}'s accelerometer file too.")
+            if unused:
+                recordings["sacrum"] = _with(recordings["sacrum"], _no_tibia(sensors))
+            continue
+        if path is None:
+            raise InputError(f"--{site}-sensor needs a file to pick the sensor from.")
+        sensor = chosen[site] = choose(path, sensors, label, site=site)
+        if sensor not in unused and (len(sensors) > 1 or source is None):
             raise InputError(
                 f"{path}: one sensor cannot be both the sacrum's and the tibia's. It has {listed(sensors)}."
             )
-        chosen[site] = sensor
         recordings[site] = _with(_assembled(sensor, sensors, gyros[site], hints), *_label_findings(sensor, site))
     return recordings
 
@@ -96,10 +93,7 @@ def recording_csv(recording: Recording) -> str:
     """The recording as a plain IMU table, with an empty cell for a missing value."""
     parts = [recording.time_s, recording.acc_m_s2, *([] if recording.gyr_rad_s is None else [recording.gyr_rad_s])]
     rows = np.column_stack(parts)
-    text = io.StringIO()
-    header = ",".join(HEADER.split(",")[: rows.shape[1]])
-    np.savetxt(text, rows, fmt="%.8f", delimiter=",", header=header, comments="")
-    return text.getvalue().replace("nan", "")
+    return ",".join(HEADER.split(",")[: rows.shape[1]]) + "\n" + number_rows(rows)
 
 
 def _assembled(sensor: Sensor, among: Sequence[Sensor], gyro_path: File | None, hints: Hints) -> Recording:

@@ -1,6 +1,5 @@
 """Results on disk."""
 
-import io
 import json
 from collections.abc import Mapping
 from os import PathLike
@@ -11,6 +10,7 @@ import numpy as np
 from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.header import read_table
+from stancekit.files.spreadsheet import number_rows
 from stancekit.files.text import read_text
 from stancekit.findings import Finding, Severity
 from stancekit.result import RESULT_FORMAT, Result
@@ -27,10 +27,8 @@ def result_files(result: Result, report_html: str) -> dict[str, str]:
 
 def signals_csv(signals: Mapping[str, Array]) -> str:
     """One column per signal, with an empty cell where a signal has no value."""
-    text = io.StringIO()
     formats = ["%.6f" if name == "time_s" else "%.6g" for name in signals]
-    np.savetxt(text, np.column_stack(list(signals.values())), fmt=formats, delimiter=",")
-    return ",".join(signals) + "\n" + text.getvalue().replace("nan", "")
+    return ",".join(signals) + "\n" + number_rows(np.column_stack(list(signals.values())), formats=formats)
 
 
 def load_result(path: str | PathLike[str]) -> Result:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -83,7 +83,7 @@ def open_folder(folder: Path) -> Bundle:
         paths = [*folder.iterdir(), *folder.glob("meta/*")]
     except OSError:
         return {}
-    tables = sorted(path for path in paths if _is_table(path.name) and path.is_file())
+    tables = sorted((path for path in paths if _is_table(path.name) and path.is_file()), key=Path.as_posix)
     return {path.relative_to(folder).as_posix(): partial(read_sheet, path) for path in tables}
 
 
@@ -104,13 +104,36 @@ def open_archive(path: Path) -> Bundle:
 
         titles = sheet_names(path)
         return {title: cache(partial(_read_worksheet, path, title, len(titles) == 1)) for title in titles}
-    if not (tables := [name for name in names if _is_table(name.rpartition("/")[2])]):
+    tables = {name: stored for name, stored in _by_plain_name(names).items() if _is_table(name.rpartition("/")[2])}
+    if not tables:
         raise InputError(f"{path}: this is neither an xlsx workbook nor an archive of CSV files. Save it as one.")
-    return {name: partial(_read_member, path, name) for name in tables}
+    return {name: partial(_read_table_member, path, stored) for name, stored in tables.items()}
+
+
+def archived_bytes(place: Path) -> bytes | None:
+    """The content at a path that runs on into a zip archive, as a sheet's may. None if there is none."""
+    if (path := next(filter(is_archive, place.parents), None)) is None:
+        return None
+    with _open_zip(path) as archive:
+        stored = _by_plain_name(archive.namelist()).get(place.relative_to(path).as_posix())
+    return None if stored is None else _read_member(path, stored)
+
+
+def is_hidden(name: str) -> bool:
+    """macOS, for one, puts a `._name` beside each file on a card, on a shared drive or in an archive."""
+    return name.startswith(".")
 
 
 def _is_table(name: str) -> bool:
-    return name.lower().endswith(TEXT_SUFFIXES) and not name.startswith(".")
+    return name.lower().endswith(TEXT_SUFFIXES) and not is_hidden(name)
+
+
+def _by_plain_name(stored: Iterable[str]) -> dict[str, str]:
+    return {_plain_name(name): name for name in stored}
+
+
+def _plain_name(stored: str) -> str:
+    return stored.replace("\\", "/").lstrip("/")  # Windows PowerShell packs with backslashes
 
 
 def _read_worksheet(path: Path, title: str, is_alone: bool) -> Sheet:
@@ -128,15 +151,19 @@ def _open_zip(path: Path) -> zipfile.ZipFile:
         raise InputError(f"{path}: this workbook or zip archive is damaged or cut short. Copy it again.") from None
 
 
-def _read_member(path: Path, name: str) -> Sheet:
-    place = path / name.lstrip("/")
+def _read_table_member(path: Path, name: str) -> Sheet:
+    place = path / _plain_name(name)
+    return text_sheet(place, decode_text(_read_member(path, name), place))
+
+
+def _read_member(path: Path, name: str) -> bytes:
+    place = path / _plain_name(name)
     with _open_zip(path) as archive:
         member = archive.getinfo(name)
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
             raise InputError(f"{place}: this file is encrypted or packed in an unusual way. Unpack it first.")
         try:
             with archive.open(member) as file:
-                content = file.read(member.file_size)  # no more, whatever the packed data would give
+                return file.read(member.file_size)  # no more, whatever the packed data would give
         except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{place}: this part of the archive is damaged. Copy it again.") from None
-    return text_sheet(place, decode_text(content, place))

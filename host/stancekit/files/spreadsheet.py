@@ -8,6 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TypeAlias
 
+import numpy as np
+
+from stancekit.arrays import Array
+
 Rows: TypeAlias = Iterable[Sequence[object]]
 
 MAX_CELL_CHARACTERS = 32_767  # Excel's own
@@ -30,6 +34,13 @@ def csv_table(names: Sequence[str], rows: Rows) -> str:
         lines.append(line.getvalue().removesuffix("\r\n") + "\n")
     text = "".join(lines)
     return text if text.isascii() else f"\ufeff{text}"
+
+
+def number_rows(rows: Array, *, formats: str | Sequence[str] = "%.8f", delimiter: str = ",", missing: str = "") -> str:
+    """Rows of numbers alone, with `missing` for NaN."""
+    text = io.StringIO()
+    np.savetxt(text, rows, fmt=formats, delimiter=delimiter)
+    return text.getvalue().replace("nan", missing)
 
 
 def xlsx_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:

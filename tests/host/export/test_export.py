@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 from array import array
 from dataclasses import replace
@@ -11,11 +12,8 @@ import openpyxl
 import pytest
 
 import stancekit
-from stancekit import InputError, read_recording
-from stancekit.api.plate import analyze_plate
-from stancekit.export.api import export_files
+from stancekit import InputError, analyze_plate, export_files, read_recording, read_recordings
 from stancekit.export.plain import safe_names
-from stancekit.files.imu import read_recordings
 from stancekit_core import log
 from tests.support import makers, plates
 from tests.support.makers import assert_same, known, put
@@ -71,6 +69,38 @@ def test_exporting_does_not_make_separate_clocks_one(tmp_path, to):
     paths = [makers.physilog(tmp_path, each).rename(tmp_path / f"{site}.csv") for site, each in pair]
     assert "clocks_separate" in codes(export_files(paths, tmp_path / "out", to=to))
     assert "clocks_unaligned" in codes(assess(tmp_path / "out"), "warning")
+
+
+@pytest.mark.parametrize("is_zipped", [True, False], ids=["zipped", "saved as UTF-16"])
+def test_a_table_keeps_its_sidecar(tmp_path, is_zipped):
+    export_files(node_logs(tmp_path)[0], path := tmp_path / "out", sensors="sacrum")
+    if is_zipped:
+        path = makers.zipped(path)
+    else:
+        (path / "sacrum.json").write_text((path / "sacrum.json").read_text(), encoding="utf-16")
+    recording = read_recording(path)
+    assert (recording.forward, recording.clock.kind, codes(recording)) == ("-y", "trial", {"simulated"})
+
+
+def test_a_bids_trial_is_replaced_whole_or_not_at_all(tmp_path):
+    def systems():
+        on_disk = {path.name for path in (root / "sub-01/motion").iterdir()}
+        listed = re.findall(r"motion/(\S+)", (root / "sub-01/sub-01_scans.tsv").read_text())
+        assert (set(listed) <= on_disk, len(on_disk)) == (True, 3 * len(listed))
+        return {re.search("task-(.*)_motion", name)[1] for name in listed}
+
+    root, apart = tmp_path / "set", write_pair(tmp_path, [known(), known(1, 50)])
+    for task, run in (("stance", None), ("stance", 2), ("foam", None)):
+        export_files(apart[0], root, to="bids", task=task, run=run)
+    others = {"stance_tracksys-imu_run-2", "foam_tracksys-imu"}
+    cameras = put(root / "sub-01/motion/sub-01_task-stance_tracksys-cameras_motion.json", "{}")
+    with pytest.raises(InputError, match="this trial exists already"):
+        export_files(apart, root, to="bids")
+    assert len(list(cameras.parent.iterdir())) == 10
+    export_files(apart, root, to="bids", overwrite=True)
+    export_files(apart, root, to="bids")
+    cameras.unlink()
+    assert systems() == {*others, "stance_tracksys-sacrum", "stance_tracksys-tibia"}
 
 
 def test_an_assumed_unit_is_pointed_out(tmp_path):

@@ -1,11 +1,12 @@
 """Each maker's layout, on made-up files with known values and on public samples."""
 
+import zipfile
+
 import h5py
 import numpy as np
 import pytest
 
-from stancekit import InputError, analyze, read_recording
-from stancekit.files.imu import read_recordings
+from stancekit import InputError, analyze, read_recording, read_recordings
 from tests.support import makers
 from tests.support.data import real_data
 from tests.support.makers import MAKERS, G, assert_same, known, put
@@ -81,6 +82,22 @@ def test_rate_times_an_opal_whose_times_do_not_rise(tmp_path):
         read_recording(path)
     assert_same(recording := read_recording(path, rate_hz=100), known())
     assert codes(recording) == {"no_timestamps"}
+
+
+def test_an_archive_packed_with_windows_backslashes(tmp_path):
+    with zipfile.ZipFile(makers.phyphox(tmp_path, known())) as packed, zipfile.ZipFile(tmp_path / "a.zip", "w") as new:
+        for name in packed.namelist():
+            new.writestr(f"trial/{name}".replace("/", "\\"), packed.read(name))
+    recording = read_recording(tmp_path / "a.zip")
+    assert_same(recording, known())
+    assert recording.time_s[0] == makers.UNIX_S
+
+
+def test_a_folder_as_macos_leaves_it_on_a_card(tmp_path):
+    makers.apdm_h5(tmp_path, known(1), {"Ru\u0308cken".encode(): known()}).rename(tmp_path / "OPAL.H5")
+    for name in ("._OPAL.H5", "._sacrum.skr"):
+        (tmp_path / name).write_bytes(b"\0\5\26\7Mac OS X")
+    assert_same(read_recording(tmp_path, sensor="R\u00fccken"), known())
 
 
 def test_a_pause_in_phyphox_is_a_gap(tmp_path):

@@ -5,8 +5,7 @@ import datetime
 import numpy as np
 import pytest
 
-from stancekit import InputError, Recording, analyze, read_recording
-from stancekit.files.imu import read_recordings
+from stancekit import InputError, Recording, analyze, read_recording, read_recordings
 from tests.support import makers
 from tests.support.makers import G, assert_same, clock_texts, known, lines, put, sines, ticks
 from tests.support.trials import FORWARD, assess, codes, worn_pair

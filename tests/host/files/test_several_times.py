@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from stancekit import InputError, read_recording
-from stancekit.files.imu import read_recordings
+from stancekit import InputError, read_recording, read_recordings
 from tests.support.makers import assert_same, clock_texts, known, lines, put, ticks
 from tests.support.trials import assess, codes, worn_pair
 

@@ -19,7 +19,8 @@ from stancekit.recording import GRAVITY_M_S2, Origin, Recording, mean_rate_hz
 
 ASSUMED = " (assumed)"
 MAX_GYRO_RAD_S = 35.0  # 2000 deg/s, the widest usual range
-MIN_GYRO_RATE_HZ = 19.5
+MIN_GYRO_RATE_HZ = 19.5  # a nominal 20 Hz
+_ROWS_TO_JUDGE_A_UNIT = 500
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,15 @@ def _joined(acc: Stream, gyr: Stream, path: Path, findings: list[Finding]) -> Ar
     return values_at(acc.time_s, gyr.time_s, gyr.values)
 
 
+def _thinned(values: Array) -> Array:
+    return values[:: max(len(values) // _ROWS_TO_JUDGE_A_UNIT, 1)]
+
+
 def _acc_unit(acc: Stream, hints: Hints, name: str, findings: list[Finding]) -> tuple[float, str]:
     """A resting sensor reads 1 g, which settles an unstated unit."""
     if factor := acc.to_si or to_si("acc", hints.acc_unit or ""):
         return factor, unit_name("acc", factor)
-    sizes = np.linalg.norm(acc.values[:: max(len(acc.values) // 500, 1)], axis=1)
+    sizes = np.linalg.norm(_thinned(acc.values), axis=1)
     sizes = np.sort(sizes[sizes > 0])
     lower, upper = (sizes[len(sizes) // 4], sizes[3 * len(sizes) // 4]) if len(sizes) else (0, 0)
     for unit, gravity in (("g", 1.0), ("mg", 1000.0)):
@@ -113,7 +118,7 @@ def _gyro_unit(gyr: Stream, hints: Hints, sensor: Sensor, findings: list[Finding
     """In quiet stance the size alone says nothing; the analysis then compares it with the accelerometer's tilt."""
     if factor := gyr.to_si or to_si("gyr", hints.gyro_unit or ""):
         return factor, unit_name("gyr", factor)
-    if (np.abs(gyr.values[:: max(len(gyr.values) // 500, 1)]) > MAX_GYRO_RAD_S).mean() > 0.01:
+    if (np.abs(_thinned(gyr.values)) > MAX_GYRO_RAD_S).mean() > 0.01:
         observation = (
             f"The gyroscope in {sensor.path.name} reads more than is possible in rad/s, so it was read as deg/s."
         )

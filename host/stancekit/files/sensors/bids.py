@@ -2,20 +2,18 @@
 
 import json
 import re
-from collections import defaultdict
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from stancekit.errors import InputError
 from stancekit.files.cells import read_cells
 from stancekit.files.clock_text import clock_seconds
 from stancekit.files.rates import is_rate
 from stancekit.files.sensors import sidecar
-from stancekit.files.sensors.interface import Samples, Sensor, Stream
+from stancekit.files.sensors.interface import Samples, Sensor
 from stancekit.files.sensors.tabular import Triple, table_sensor
-from stancekit.files.sheets import read_sheet
+from stancekit.files.sheets import Sheet, read_sheet
 from stancekit.files.table import Table
 from stancekit.files.text import read_text
 from stancekit.files.time_column import Timing
@@ -24,6 +22,7 @@ from stancekit.recording import Clock
 FORMAT = "Motion-BIDS"
 _MEMBER = re.compile(r"(?P<stem>.*)_(motion\.tsv|motion\.json|channels\.tsv)")
 _COLUMNS = ("name", "component", "type", "tracked_point", "units")
+_Channel: TypeAlias = dict[str, str]  # a row of the channels file
 
 
 def motion_file(path: Path) -> Path | None:
@@ -35,40 +34,58 @@ def motion_file(path: Path) -> Path | None:
 
 def read(path: Path) -> list[Sensor]:
     sheet, channels, facts = read_sheet(path), _channels(path), _facts(path)
-    has_header = sheet.lines[0].split("\t") == [row["name"] for row in channels]  # against the standard, but seen
-    names, first = [row["name"] or str(at) for at, row in enumerate(channels, 1)], 1 + has_header
-    if (width := len(sheet.lines[-1 if has_header else 0].rstrip("\t").split("\t"))) != len(names):
-        raise InputError(f"{path}, line {first}: {width} cells, but its channels file lists {len(names)} channels.")
-    table = Table(path, names, [""] * len(names), 1, "\t", sheet.lines[has_header:], first, open_line=sheet.open_line)
-    points: dict[str, dict[tuple[str, str], int]] = defaultdict(dict)
-    for column, row in enumerate(channels):
-        points[row["tracked_point"]].setdefault((row["type"].upper(), row["component"].lower()), column)
-
-    def triple(found: dict[tuple[str, str], int], kind: str) -> Triple | None:
-        columns = [found[kind, axis] for axis in "xyz" if (kind, axis) in found]
-        return (
-            Triple(columns, [channels[at]["units"].replace("n/a", "") for at in columns]) if len(columns) == 3 else None
-        )
-
-    latencies = [at for at, row in enumerate(channels) if row["type"].upper() == "LATENCY"]
+    table = _table(sheet, channels)
     stated = (facts.get(key) for key in ("SamplingFrequencyEffective", "SamplingFrequency"))
     rate_hz = next((float(each) for each in stated if isinstance(each, int | float) and is_rate(each)), None)
-    sensors = []
-    for label, found in points.items():
-        if acc := triple(found, "ACCEL"):
-            latency = next((at for at in latencies if at in found.values()), next(iter(latencies), None))
-            unit = "s" if latency is None else channels[latency]["units"].replace("n/a", "") or "s"
-            timing, adjust = (
-                Timing(latency, unit, rate_hz=rate_hz, forgiving=True),
-                partial(_placed, path, facts, label),
-            )
-            gyr = triple(found, "GYRO")
+    points: dict[str, dict[int, _Channel]] = {}
+    for column, row in enumerate(channels):
+        points.setdefault(row["tracked_point"], {})[column] = row
+    sensors, latencies = [], _of_type(dict(enumerate(channels)), "LATENCY")
+    for label, own in points.items():
+        if acc := _triple(own, "ACCEL"):
+            latency = next(iter(_of_type(own, "LATENCY") or latencies), None)
+            unit = "" if latency is None else _unit(channels[latency])
             sensors.append(
-                table_sensor(table, FORMAT, timing, acc=acc, gyr=gyr, label=label, clock=Clock("own"), adjust=adjust)
+                table_sensor(
+                    table,
+                    FORMAT,
+                    Timing(latency, unit or "s", rate_hz=rate_hz, forgiving=True),
+                    acc=acc,
+                    gyr=_triple(own, "GYRO"),
+                    label=label,
+                    clock=Clock("own"),
+                    adjust=partial(_placed, path, facts, label),
+                )
             )
     if not sensors:
         raise InputError(f"{path}: no tracked point in its channels file has ACCEL channels for x, y and z.")
     return sensors
+
+
+def _table(sheet: Sheet, channels: list[_Channel]) -> Table:
+    has_header = sheet.lines[0].split("\t") == [row["name"] for row in channels]  # against the standard, but seen
+    names, first = [row["name"] or str(at) for at, row in enumerate(channels, 1)], 1 + has_header
+    if (width := len(sheet.lines[-1 if has_header else 0].rstrip("\t").split("\t"))) != len(names):
+        raise InputError(
+            f"{sheet.path}, line {first}: {width} cells, but its channels file lists {len(names)} channels."
+        )
+    return Table(
+        sheet.path, names, [""] * len(names), 1, "\t", sheet.lines[has_header:], first, open_line=sheet.open_line
+    )
+
+
+def _of_type(channels: dict[int, _Channel], kind: str) -> list[int]:
+    return [column for column, row in channels.items() if row["type"].upper() == kind]
+
+
+def _triple(channels: dict[int, _Channel], kind: str) -> Triple | None:
+    by_axis = {channels[column]["component"].lower(): column for column in reversed(_of_type(channels, kind))}
+    columns = [by_axis[axis] for axis in "xyz" if axis in by_axis]
+    return Triple(columns, [_unit(channels[column]) for column in columns]) if len(columns) == 3 else None
+
+
+def _unit(channel: _Channel) -> str:
+    return channel["units"].replace("n/a", "")
 
 
 def _described_by(path: Path, suffix: str) -> list[Path]:
@@ -82,7 +99,7 @@ def _described_by(path: Path, suffix: str) -> list[Path]:
     return found
 
 
-def _channels(path: Path) -> list[dict[str, str]]:
+def _channels(path: Path) -> list[_Channel]:
     if not (found := _described_by(path, "channels.tsv")):
         raise InputError(f"{path}: there is no _channels.tsv beside it to say what its columns are.")
     cells = read_cells(found[-1], is_known=lambda name: name in _COLUMNS, expected=", ".join(_COLUMNS))
@@ -105,12 +122,7 @@ def _facts(path: Path) -> dict[str, Any]:
 def _placed(path: Path, facts: dict[str, Any], label: str, samples: Samples) -> Samples:
     """Count from the `acq_time` in the scans file, by which BIDS aligns tracking systems."""
     if (start_s := _acquired_s(path)) is not None:
-
-        def moved(stream: Stream | None) -> Stream | None:
-            return stream and replace(stream, time_s=stream.time_s + start_s)
-
-        clock = replace(samples.clock, kind="wall")
-        samples = replace(samples, acc=moved(samples.acc), gyr=moved(samples.gyr), clock=clock)
+        samples = samples.dated(lambda time_s: time_s + start_s)
     stored = facts.get(sidecar.KEY)
     return sidecar.restore(stored[label], samples, path) if isinstance(stored, dict) and label in stored else samples
 

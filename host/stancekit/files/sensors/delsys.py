@@ -25,6 +25,8 @@ _CHANNEL = re.compile(
 )
 _TIME = re.compile(r"x ?\[s\]|.* time series \(s\)", re.IGNORECASE)
 _UNITS: dict[Quantity, str] = {"acc": "g", "gyr": "deg/s"}
+_LONGEST_GAP_ROWS = 200
+_MAX_ROWS_OF_RATES = 8
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ def _discover_rows(table: Table) -> tuple[Table, list[str], list[float | None]]:
         if any(cell.endswith("hz") for cell in row):
             numbers = (parse_number(cell.removesuffix("hz").strip().replace(",", "."), ".") for cell in row)
             rates_hz = [each if each and is_rate(each) else None for each in numbers]
-        elif table.first_line > table.header_line + 8 or (any(row) and not any(cell.endswith(" s") for cell in row)):
+        elif table.first_line > table.header_line + _MAX_ROWS_OF_RATES or (
+            any(row) and not any(cell.endswith(" s") for cell in row)
+        ):
             break
         table = table.without_rows(1)
     return table, labels, rates_hz
@@ -94,12 +98,11 @@ def _load(table: Table, triples: dict[Quantity, list[_Channel]], rate_hz: float 
 
 def _filled_part(table: Table, channel: _Channel) -> Table:
     """The rows down to a column's last value. Below them, only faster columns such as EMG go on."""
-
     column = channel.column if channel.timing.column is None else channel.timing.column
     padding = "" if channel.timing.column is None else "0.,eE+-"  # a time column may be padded with zeros
 
     def is_past_the_end(row: int) -> bool:
-        cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + 200])
+        cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + _LONGEST_GAP_ROWS])
         return not any(cell.strip(padding) for cell in cells)
 
     return replace(

@@ -24,8 +24,8 @@ from stancekit.files.sensors import (
     xsens,
 )
 from stancekit.files.sensors.choose import names_site
-from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
-from stancekit.files.sheets import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
+from stancekit.files.sensors.interface import QUANTITY_WORDS, Context, Quantity, Reader, Sensor
+from stancekit.files.sheets import Bundle, Sheet, is_archive, is_hidden, open_archive, open_folder, read_sheet
 from stancekit.files.text import MAX_FILE_BYTES, read_start
 
 MAX_TABLES = 100
@@ -42,8 +42,8 @@ READERS: tuple[Reader, ...] = (
     sensor_logger.read,
     ordinary.read,
 )
-_ACC_WORD = re.compile(r"(?:total ?)?acc(?:el(?:eration|erometer)?)?")
-_GYRO_WORD = re.compile(r"gyr(?:o(?:scope)?)?")
+_ACC_WORD = re.compile(f"(?:total ?)?{QUANTITY_WORDS['acc']}")
+_GYRO_WORD = re.compile(QUANTITY_WORDS["gyr"])
 _RATE_IN_NAME = re.compile(r"[\d.]+ ?hz")
 
 
@@ -122,18 +122,19 @@ def _in_sheet(sheet: Sheet, context: Context) -> list[Sensor]:
 
 
 def _in_folder(folder: Path, expects: Quantity) -> list[Sensor]:
-    patterns = ("*.skr", "*.h5", "*_motion.tsv", "motion/*_motion.tsv", "sub-*/**/*_motion.tsv")
-    if paths := sorted({path for pattern in patterns for path in folder.glob(pattern)}):
-        _require_few(folder, paths)
+    patterns = ("*.[sS][kK][rR]", "*.[hH]5", "*_motion.tsv", "motion/*_motion.tsv", "sub-*/**/*_motion.tsv")
+    found = {path for pattern in patterns for path in folder.glob(pattern) if not is_hidden(path.name)}
+    if paths := sorted(found, key=Path.as_posix):
+        _require_small(folder, paths)
         return _gathered(folder, {path.name: partial(_self_contained, path) for path in paths})
     bundle = open_folder(folder)
     if not bundle:
         raise InputError(f"{folder}: this is a folder with no recording in it.")
-    _require_few(folder, [folder / name for name in bundle])
+    _require_small(folder, [folder / name for name in bundle])
     return _in_bundle(folder, bundle, expects)
 
 
-def _require_few(folder: Path, paths: Iterable[Path]) -> None:
+def _require_small(folder: Path, paths: Iterable[Path]) -> None:
     if sum(path.stat().st_size for path in paths if path.is_file()) > MAX_FILE_BYTES:
         raise InputError(f"{folder}: its files are over the limit of {MAX_FILE_BYTES // 10**6} MB. Name the trial's.")
 
@@ -158,7 +159,7 @@ def _gathered(path: Path, parts: dict[str, Callable[[], list[Sensor] | None]]) -
         try:
             found = read() or []
         except InputError as error:  # notes, other sensors and metadata lie among the recordings
-            if _names_a_site(name) or name.endswith((".skr", ".h5")):
+            if _names_a_site(name) or name.lower().endswith((".skr", ".h5")):
                 raise
             errors[name] = error
             continue

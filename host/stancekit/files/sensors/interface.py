@@ -1,7 +1,7 @@
 """What every reader of inertial sensors is given, and what it delivers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Literal, TypeAlias
 
@@ -11,6 +11,8 @@ from stancekit.findings import Finding
 from stancekit.recording import Clock
 
 Quantity: TypeAlias = Literal["acc", "gyr"]
+
+QUANTITY_WORDS: dict[Quantity, str] = {"acc": "acc(?:el(?:eration|erometer)?)?", "gyr": "gyr(?:o(?:scope)?)?"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,11 @@ class Samples:
     clock: Clock
     findings: tuple[Finding, ...] = ()
     forward: str | None = None
+
+    def dated(self, to_unix_s: Callable[[Array], Array]) -> "Samples":
+        """The same samples on the device's date and time."""
+        acc, gyr = (each and replace(each, time_s=to_unix_s(each.time_s)) for each in (self.acc, self.gyr))
+        return replace(self, acc=acc, gyr=gyr, clock=replace(self.clock, kind="wall"))
 
 
 @dataclass(frozen=True, eq=False)

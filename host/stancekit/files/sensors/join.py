@@ -5,9 +5,10 @@ import numpy as np
 from stancekit.arrays import Array
 from stancekit.recording import is_gap, mean_rate_hz
 
-FASTER = 1.2
+MIN_FILTERED_RATIO = 1.2  # of the two rates
 ANTI_ALIAS_SHARE = 0.4  # of the slower rate
 MAX_BRIDGED_GAP_S = 0.05
+BUNCHED_SHARE = 0.3  # of the usual step
 
 
 def values_at(wanted_s: Array, time_s: Array, values: Array) -> Array:
@@ -27,13 +28,13 @@ def values_at(wanted_s: Array, time_s: Array, values: Array) -> Array:
     if steps_s.min() < 1e-9:
         return joined
     rate_hz, wanted_hz = mean_rate_hz(time_s), mean_rate_hz(wanted_s)
-    if FASTER * wanted_hz < rate_hz < 1000 * wanted_hz:
+    if MIN_FILTERED_RATIO * wanted_hz < rate_hz < 1000 * wanted_hz:
         values = lowpass(values, ANTI_ALIAS_SHARE * wanted_hz, rate_hz=rate_hz)
     before = np.clip(np.searchsorted(time_s, wanted_s) - 1, 0, len(steps_s) - 1)
     lost = (is_gap(steps_s) & (steps_s > MAX_BRIDGED_GAP_S))[before] & (wanted_s < time_s[before + 1] - 1e-6)
     inside = (wanted_s >= time_s[0] - 1e-6) & (wanted_s <= time_s[-1] + 1e-6) & ~lost
     # A spline keeps the amplitude that straight lines lose, but rings where samples are bunched.
-    if steps_s.min() > 0.3 / rate_hz:
+    if steps_s.min() > BUNCHED_SHARE / rate_hz:
         joined[inside] = CubicSpline(time_s, values)(wanted_s[inside])
     else:
         joined[inside] = np.array([np.interp(wanted_s[inside], time_s, column) for column in values.T]).T

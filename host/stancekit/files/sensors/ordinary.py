@@ -3,16 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from stancekit.errors import InputError
 from stancekit.files.clock_text import DAY_S
-from stancekit.files.header import find_table
+from stancekit.files.header import MAX_NAME_CHARACTERS, find_table
 from stancekit.files.sensors import sidecar, stacked
-from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
+from stancekit.files.sensors.column_names import signal_name
+from stancekit.files.sensors.interface import QUANTITY_WORDS, Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.own_times import own_timing
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, table_sensor
 from stancekit.files.sheets import Sheet
@@ -25,33 +27,13 @@ from stancekit.recording import GRAVITY_M_S2, UNIX_TIME_S, Clock
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 PLAIN = "plain IMU table"
 TABLE = "table"
-_WORDS: dict[Quantity, str] = {
-    "acc": "accelerometer|acceleration|accel|accl|acc|a",
-    "gyr": "gyroscope|gyro|gyr|angular (?:velocity|rate)|ang vel|rotation rate|omega|g|w",
-}
-_NAMES = [
-    (quantity, re.compile(rf"(?:(?P<before>.*?) )??{core}(?: (?P<after>.*))?"))
-    for quantity, words in _WORDS.items()
-    for core in (
-        rf"(?:{words}) ?(?P<number>\d*) ?(?P<axis>[xyz])(?: axis)?(?P<last>\d*)",
-        rf"(?P<axis>[xyz])(?: axis)? ?(?:{words.rpartition('|')[0]})(?P<number>\d*)(?P<last>)",
-    )
-]
-_BARE = re.compile(r"(?P<axis>[xyz])(?:[ _-]?axis)?\s*(?P<unit>[(\[].*)?")
 _DERIVED = re.compile(r"\b(lin|linear|free|user|gravity|angular|bias|std|filt|filtered|raw|norm)\b")
 _LINEAR_ROWS = 50
-
-
-@dataclass(frozen=True)
-class _Name:
-    label: str
-    quantity: Quantity | None  # None for a bare x, y or z
-    axis: str
-    unit: str
+_Found: TypeAlias = dict[str, tuple[int, str]]  # a column's index and unit, by a key such as acc_x
 
 
 def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
-    table = find_table(sheet, lambda name: _recognise(name) is not None or time_unit_in(name) is not None)
+    table = find_table(sheet, lambda name: signal_name(name) is not None or time_unit_in(name) is not None)
     if table is None:
         return None
     groups = _groups(table, context)
@@ -74,27 +56,9 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
     ]
 
 
-@lru_cache(maxsize=4096)
-def _recognise(name: str) -> _Name | None:
-    if bare := _BARE.fullmatch(name.lower()):
-        return _Name("", None, bare["axis"], bare["unit"] or "")
-    stem, unit = re.split(r"(?=[(\[])|$", name, maxsplit=1)
-    for text in (stem, re.sub(r"(?<=[a-z\d])(?=[A-Z])", " ", stem)):  # as written, then as camelCase
-        words = re.sub(r"[\s_.:/\-]+", " ", text.lower()).strip()
-        for quantity, pattern in _NAMES:
-            if match := pattern.fullmatch(words):
-                after = (match["after"] or "").split()
-                cut = next((at for at in range(len(after)) if to_si(quantity, "".join(after[at:]))), len(after))
-                label = " ".join(filter(None, [match["before"], match["number"], match["last"], *after[:cut]]))
-                return _Name(label, quantity, match["axis"], unit or "".join(after[cut:]))
-    return None
-
-
-_Found = dict[str, tuple[int, str]]  # a column's index and unit, by a key such as acc_x
-
-
 def _groups(table: Table, context: Context) -> dict[str, _Found]:
-    names = {at: name for at, name in enumerate(map(_recognise, (each[:200] for each in table.names))) if name}
+    """The signals' columns, by their sensor's label."""
+    names = {at: name for at, each in enumerate(table.names) if (name := signal_name(each[:MAX_NAME_CHARACTERS]))}
     if any(name.quantity for name in names.values()):
         names = {at: name for at, name in names.items() if name.quantity}
     groups: dict[str, _Found] = defaultdict(dict)
@@ -116,7 +80,7 @@ def _bare_quantity(table: Table, unit: str, context: Context) -> Quantity | None
     if re.search(r"linear|gravity|magnet|orientation", table.path.name, re.IGNORECASE):
         return None
     if unit:
-        return next((quantity for quantity in _WORDS if to_si(quantity, unit)), None)
+        return next((quantity for quantity in QUANTITY_WORDS if to_si(quantity, unit)), None)
     return "gyr" if "gyr" in table.path.name.lower() else context.expects
 
 
@@ -150,7 +114,7 @@ def _sensors(
 ) -> Iterator[Sensor]:
     triples = {
         quantity: Triple(*zip(*(found[f"{quantity}_{axis}"] for axis in "xyz"), strict=True))
-        for quantity in _WORDS
+        for quantity in QUANTITY_WORDS
         if f"{quantity}_x" in found
     }
     timings = [own_timing(table, label, quantity, each.columns[0], first_signal) for quantity, each in triples.items()]

@@ -4,14 +4,9 @@ import re
 from dataclasses import replace
 
 from stancekit.files.header import MAX_NAME_CHARACTERS
-from stancekit.files.sensors.interface import Quantity
+from stancekit.files.sensors.interface import QUANTITY_WORDS, Quantity
 from stancekit.files.table import Table
 from stancekit.files.time_column import Timing, find_timing, time_unit_in
-
-QUANTITY_WORDS: dict[Quantity, str] = {
-    "acc": "acc(?:el(?:eration|erometer)?)?",
-    "gyr": "gyr(?:o(?:scope)?)?",
-}
 
 
 def own_timing(table: Table, label: str, quantity: Quantity, column: int, first_signal: int) -> Timing:

@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.header import find_table
-from stancekit.files.sensors.interface import Context, Samples, Sensor, Stream
+from stancekit.files.sensors.interface import Context, Samples, Sensor
 from stancekit.files.sensors.own_times import beside
 from stancekit.files.sensors.tabular import NO_GRAVITY, column_of, table_sensor, triple_of
 from stancekit.files.sheets import Sheet
@@ -16,6 +17,8 @@ from stancekit.files.time_column import Timing
 from stancekit.files.units import to_si
 from stancekit.recording import Clock
 
+_MAX_UNIX_TIME_S = 1e11
+_COLUMNS_A_SENSOR = 5  # the time, x, y, z and their absolute value
 _TIME = r"time \(s\)"
 _MARK = re.compile(r"(?<![\w ])\s*((linear )?acceleration x|gyroscope x|x) \((m/s\^2|rad/s)\)")
 
@@ -34,7 +37,7 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
         raise InputError(f'{sheet.path}: this phyphox export is not "Acceleration with g". {NO_GRAVITY}')
     if not (acc or gyr) and (bare := triple_of(table, "#")):
         acc, gyr = (bare if to_si(quantity, bare.units[0]) else None for quantity in ("acc", "gyr"))
-    if not (acc or gyr) or len(list(filter(None, table.names))) > 5 * (bool(acc) + bool(gyr)):
+    if not (acc or gyr) or len(list(filter(None, table.names))) > _COLUMNS_A_SENSOR * (bool(acc) + bool(gyr)):
         return None  # an ordinary table that only looks alike
     starts = [each.columns[0] for each in (acc, gyr) if each]
     timings = [beside(table, Timing(column_of(table, _TIME), "s", forgiving=True), at, min(starts)) for at in starts]
@@ -64,13 +67,11 @@ def _on_system_time(context: Context, samples: Samples) -> Samples:
         return samples
     experiment_s, system_s = starts.numbers([column or 0 for column in found]).values.T
     offsets_s = np.maximum.accumulate(system_s - experiment_s)
-    if not (np.abs(offsets_s) < 1e11).all() or (np.diff(experiment_s) < 0).any():
+    if not (np.abs(offsets_s) < _MAX_UNIX_TIME_S).all() or (np.diff(experiment_s) < 0).any():
         return samples
 
-    def moved(stream: Stream | None) -> Stream | None:
-        if stream is None:
-            return None
-        run = np.maximum(np.searchsorted(experiment_s, stream.time_s, side="right") - 1, 0)
-        return replace(stream, time_s=stream.time_s + offsets_s[run])
+    def to_unix_s(time_s: Array) -> Array:
+        run = np.maximum(np.searchsorted(experiment_s, time_s, side="right") - 1, 0)
+        return np.asarray(time_s + offsets_s[run])
 
-    return replace(samples, acc=moved(samples.acc), gyr=moved(samples.gyr), clock=replace(samples.clock, kind="wall"))
+    return samples.dated(to_unix_s)

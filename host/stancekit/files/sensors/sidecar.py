@@ -9,12 +9,14 @@ from typing import Any, get_args
 
 from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Samples
-from stancekit.files.text import read_start, read_text
+from stancekit.files.sheets import archived_bytes
+from stancekit.files.text import decode_text, read_bytes, read_start
 from stancekit.findings import Finding, Severity
 from stancekit.recording import Clock, ClockKind, Recording
 
 KEY = "StancekitRecording"
 FORMAT = 1
+_START_BYTES = 200
 
 
 def describe(recording: Recording) -> dict[str, Any]:
@@ -44,11 +46,13 @@ def _without_path(clock: Clock) -> str:
 def apply(table_path: Path, samples: Samples) -> Samples:
     """The samples with their sidecar's facts. Another program's JSON file of that name is none of ours."""
     path = table_path.with_suffix(".json")
-    if KEY.encode() not in read_start(path, 100):
+    archived = archived_bytes(path)
+    start = archived[:_START_BYTES] if archived else read_start(path, _START_BYTES)
+    if KEY.encode() not in start.replace(b"\0", b""):  # an editor may have saved it as UTF-16
         return samples
     stored = None
     with suppress(ValueError, KeyError, TypeError, RecursionError):
-        stored = json.loads(read_text(path))[KEY]
+        stored = json.loads(decode_text(archived or read_bytes(path), path))[KEY]
     return restore(stored, samples, path)
 
 

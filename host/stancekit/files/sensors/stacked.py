@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from stancekit.errors import InputError
-from stancekit.files.sensors.own_times import QUANTITY_WORDS
+from stancekit.files.sensors.interface import QUANTITY_WORDS
 from stancekit.files.sensors.tabular import column_of
 from stancekit.files.table import Table
 
