@@ -1,39 +1,50 @@
-"""The pages on files, clocks and plates: their examples run, and they list every finding."""
+"""The pages on files, export and clocks: their examples run, and they list every finding."""
 
 import re
 
-from stancekit.sim.body import simulate_stance
-from tests.support import plates
+import pytest
+
 from tests.support.data import ROOT
-from tests.support.manual import run_examples
-from tests.support.trials import worn_pair, write_pair
+from tests.support.makers import put
+from tests.support.manual import names_on, run_examples
+from tests.support.taps import dropped_pair
+from tests.support.trials import assess, worn_pair, write_pair
 
-TEXT = "".join((ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("plate", "files", "clocks"))
 
-
-def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
-    movement = {"duration_s": 12, "rate_hz": 25}
-    write_pair(tmp_path, worn_pair(**movement))
-    plates.moments(tmp_path, worn_pair(**movement)[0].time_s, simulate_stance(**movement).dynamics.cop_m)
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("plate", "files"):
-        assert run_examples(f"docs/{name}.md", stancekit_cli, capsys)
 
 
-def test_every_finding_is_listed():
-    parts = (
-        "files/sensors/*",
-        "files/imu",
-        "files/t*",
-        "files/plates/*",
-        "clocks/*",
-        "plate/*",
-        "export/*",
-        "inspection/*",
-    )
+def test_reading(stancekit_cli, tmp_path, capsys):
+    write_pair(tmp_path, worn_pair(duration_s=12, rate_hz=25))
+    assert "plain IMU table 25.0" in run_examples("docs/files.md", stancekit_cli, capsys)
+
+
+def test_export(stancekit_cli, tmp_path, capsys):
+    paths = write_pair(tmp_path, worn_pair(duration_s=12, rate_hz=25))
+    put(tmp_path / "results/result.json", assess(*paths).to_json())
+    run_examples("docs/export.md", stancekit_cli, capsys)
+    assert {"sacrum.csv", "tibia.json", "results.xlsx"} <= {path.name for path in (tmp_path / "tables").iterdir()}
+    assert sorted(path.name for path in tmp_path.glob("dataset/sub-*")) == ["sub-07", "sub-08"]
+
+
+def test_clocks(stancekit_cli, tmp_path, capsys):
+    write_pair(tmp_path, dropped_pair(steps=(8, 8)))
+    assert "aligned by a tap at each end" in " ".join(run_examples("docs/clocks.md", stancekit_cli, capsys).split())
+
+
+@pytest.mark.parametrize(
+    ("page", "parts"),
+    [
+        ("docs/file-formats.md", ["files/sensors/*", "files/imu", "files/rates", "files/t*", "inspection/*"]),
+        ("docs/export.md", ["export/*"]),
+        ("docs/clocks.md", ["clocks/*"]),
+    ],
+)
+def test_every_finding_is_listed(page, parts):
     paths = [path for part in parts for path in (ROOT / "host/stancekit").glob(f"{part}.py")]
-    codes = {
-        code for path in paths for code in re.findall(r'Severity\.\w+,\s*"(\w+)"', path.read_text(encoding="utf-8"))
-    }
-    assert len(codes) > 30
-    assert codes <= set(re.findall(r"`(\w+)`", TEXT))
+    source = "".join(path.read_text(encoding="utf-8") for path in paths)
+    codes = set(re.findall(r'Severity\.\w+,\s*"(\w+)"', source))
+    assert codes
+    assert codes <= names_on(page)
