@@ -7,11 +7,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from stancekit.errors import InputError
+from stancekit.files.header import find_table
+from stancekit.files.number_text import parse_number
+from stancekit.files.rates import is_rate
 from stancekit.files.sensors.interface import Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, to_stream
 from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table, find_table, parse_number
-from stancekit.files.timing import Timing, timed_rows
+from stancekit.files.table import Table
+from stancekit.files.time_column import Timing
+from stancekit.files.timing import timed_rows
 from stancekit.findings import Finding
 from stancekit.recording import Clock
 
@@ -21,6 +25,8 @@ _CHANNEL = re.compile(
 )
 _TIME = re.compile(r"x ?\[s\]|.* time series \(s\)", re.IGNORECASE)
 _UNITS: dict[Quantity, str] = {"acc": "g", "gyr": "deg/s"}
+_LONGEST_GAP_ROWS = 200
+_MAX_ROWS_OF_RATES = 8
 
 
 @dataclass(frozen=True)
@@ -71,8 +77,10 @@ def _discover_rows(table: Table) -> tuple[Table, list[str], list[float | None]]:
         row = [cell.lower() for cell in table.cells(table.body[0])]
         if any(cell.endswith("hz") for cell in row):
             numbers = (parse_number(cell.removesuffix("hz").strip().replace(",", "."), ".") for cell in row)
-            rates_hz = [each if each and 1e-3 < each < 1e7 else None for each in numbers]
-        elif table.first_line > table.header_line + 8 or (any(row) and not any(cell.endswith(" s") for cell in row)):
+            rates_hz = [each if each and is_rate(each) else None for each in numbers]
+        elif table.first_line > table.header_line + _MAX_ROWS_OF_RATES or (
+            any(row) and not any(cell.endswith(" s") for cell in row)
+        ):
             break
         table = table.without_rows(1)
     return table, labels, rates_hz
@@ -90,12 +98,11 @@ def _load(table: Table, triples: dict[Quantity, list[_Channel]], rate_hz: float 
 
 def _filled_part(table: Table, channel: _Channel) -> Table:
     """The rows down to a column's last value. Below them, only faster columns such as EMG go on."""
-
     column = channel.column if channel.timing.column is None else channel.timing.column
     padding = "" if channel.timing.column is None else "0.,eE+-"  # a time column may be padded with zeros
 
     def is_past_the_end(row: int) -> bool:
-        cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + 200])
+        cells = ("".join(table.cells(line)[column : column + 1]) for line in table.body[row : row + _LONGEST_GAP_ROWS])
         return not any(cell.strip(padding) for cell in cells)
 
     return replace(
