@@ -4,7 +4,7 @@ import json
 import secrets
 import time
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -84,7 +84,8 @@ def record(sacrum: Node, plan: Plan, show: Callable[[Live], object] = lambda liv
         raise NodeError(f"{error} Whatever the nodes recorded is kept: `stancekit node download` gets it.") from None
 
 
-def strategy_index(counts: dict[str, Any]) -> float | None:
+def strategy_index(counts: Mapping[str, Any]) -> float | None:
+    """In-phase minus counter-phase windows, as a share of all the windows that a node counted: -1 to +1."""
     windows = counts.get("windows")
     return (counts["in_phase"] - counts["counter_phase"]) / windows if windows else None
 

@@ -6,7 +6,7 @@ from array import array
 
 import pytest
 
-from stancekit.nodes import crosscheck
+from stancekit.nodes.crosscheck import compare
 from stancekit_core import log
 from stancekit_core.packing import BLOCK_SAMPLES, LARGEST_PACKED_BYTES, pack_block, unpack_block
 from tests.support.node_logs import rewritten, trial_logs, with_fields, write_logs
@@ -69,7 +69,7 @@ def test_a_wrong_count_is_found(check):
 
 
 def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
-    analyze = crosscheck.analyze_recordings
+    analyze = compare.analyze_recordings
 
     def reversed_from_5_s(recordings, options):
         tibia = recordings["tibia"]
@@ -77,7 +77,7 @@ def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
         tibia.acc_m_s2[tibia.time_s > 5, 0] = 2 * late[0] - late
         return analyze(recordings, options)
 
-    monkeypatch.setattr(crosscheck, "analyze_recordings", reversed_from_5_s)
+    monkeypatch.setattr(compare, "analyze_recordings", reversed_from_5_s)
     result = check(*trial_logs())
     assert (result["measures"]["bit_exact"], result["measures"]["within_tolerance"]) == (True, False)
     assert (result["first_difference"]["stage"], 2 < result["first_difference"]["time_s"] < 5) == (

@@ -8,7 +8,7 @@ import typer
 from stancekit.cli.options import JsonOption
 from stancekit.errors import InputError
 
-_ANSWERS = {True: "yes", False: "no", None: "cannot be checked"}
+_ANSWERS = {True: "yes", False: "no"}
 
 
 def register(app: typer.Typer) -> None:
@@ -22,25 +22,29 @@ def crosscheck(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the nodes' own result against this computer's: bit for bit, and in floating point."""
+    """Check the nodes' own result against this computer's: bit for bit, and in floating point.
+
+    A difference is a result, with an error finding, so the exit status is still 0.
+    """
     from stancekit.files.node_log import read_node_log
-    from stancekit.nodes import crosscheck as checking
+    from stancekit.nodes.crosscheck import compare
 
     if tibia is None:
         if not sacrum.is_dir():
             raise InputError(f"{sacrum}: this is not a folder. Give a trial's folder, or both of its logs.")
         sacrum, tibia = sacrum / "sacrum.skr", sacrum / "tibia.skr"
-    result = checking.crosscheck(read_node_log(sacrum), read_node_log(tibia))
+    result = compare.crosscheck(read_node_log(sacrum), read_node_log(tibia))
     if as_json:
         print(result.to_json())
         return
 
-    from stancekit.catalogue.crosscheck import CROSSCHECK
+    from stancekit.catalogue.crosscheck import COMPARED, QUESTIONS
     from stancekit.report.summary import Card
     from stancekit.report.terminal import print_result
 
     cards = []
-    for measure in CROSSCHECK.measures[:2]:
-        value = result.measures[measure.name]
-        cards.append(Card(measure.label, _ANSWERS[None if value is None else bool(value)], ()))
-    print_result(result, cards, CROSSCHECK.measures[2:])
+    for question in QUESTIONS:
+        value = result.measures[question.name]
+        answer = f"cannot be checked. {result.unavailable[question.name]}" if value is None else _ANSWERS[bool(value)]
+        cards.append(Card(question.label, answer, ()))
+    print_result(result, cards, COMPARED)
