@@ -1,4 +1,4 @@
-"""One suite for simulated nodes and for boards. docs/node-commands.md says how to run it on boards."""
+"""One suite for simulated nodes and for boards. hardware/testing.md says how to run it on boards."""
 
 import os
 from contextlib import ExitStack
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import pytest
 
 from stancekit.nodes.install import install
-from stancekit.nodes.node import Node
-from stancekit.nodes.pairing import ROLES, pair
+from stancekit.nodes.node import ROLES, Node
+from stancekit.nodes.pairing import pair
 from tests.support.served import port, served
 
 PORTS_VARIABLE = "STANCEKIT_HIL_PORTS"

@@ -13,7 +13,9 @@ import pytest
 import stancekit
 from stancekit.clocks.nodes import refine
 from stancekit.files.node_log import read_node_log
+from stancekit.nodes import selftest
 from stancekit.nodes.node import Node
+from stancekit.nodes.record import strategy_index
 from stancekit.recording import GRAVITY_M_S2
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.playback import prepare_playback
@@ -66,7 +68,9 @@ def test_install_leaves_verified_firmware_that_stock_mpremote_can_reach(rig, sta
     assert [(each["role"], each["state"]) for each in found] == [("sacrum", "idle"), ("tibia", "idle")]
 
 
-def test_selftest_passes(rig, stancekit_cli, figure):
+def test_selftest_passes(rig, stancekit_cli, figure, monkeypatch):
+    if rig.is_simulated:  # their time runs faster than ours
+        monkeypatch.setattr(selftest, "_LINK_POLL_S", 0.0)
     status, output, errors = stancekit_cli("node", "selftest", *rig.options, "--json")
     assert output, errors
     failed = []
@@ -97,7 +101,7 @@ def test_playback_of_a_known_recording_gives_the_hosts_result(rig, monkeypatch, 
     motions = prepare_playback({"sacrum": stance.sacrum, "tibia": stance.tibia}).motions.values()
     found, expected, _ = run_on_node(rig, list(map(as_fifo_words, motions, (41_600, 38_400))), monkeypatch)
     host = stancekit.analyze(stance.sacrum, stance.tibia, sacrum_forward="+x", tibia_forward="+x").measures
-    index = (found["final"]["in_phase"] - found["final"]["counter_phase"]) / found["final"]["windows"]
+    index = strategy_index(found["final"])
     figure("Playback: Strategy Index on the node", index)
     figure("Playback: Strategy Index on the host", host["strategy_index"])
     assert found == expected
@@ -107,7 +111,7 @@ def test_playback_of_a_known_recording_gives_the_hosts_result(rig, monkeypatch, 
 
 
 def test_record_download_sync_headroom_and_crosscheck(rig, stancekit_cli, tmp_path, figure):
-    duration_s = 20 if rig.is_simulated else 60
+    duration_s = 10 if rig.is_simulated else 60
     record = ("node", "record", "--subject", "hil", "--duration", duration_s, "--yes", "--out", tmp_path, "--json")
     [trial] = as_json(stancekit_cli(*record, "--port", rig.ports["sacrum"]))["trials"]
     assert trial["problem"] in ((None,) if rig.is_simulated else (None, "not_worn"))

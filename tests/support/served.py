@@ -5,18 +5,17 @@ import random
 import time
 from contextlib import contextmanager
 
-from stancekit.nodes.node import Node
+from stancekit.nodes.node import ROLES, Node
 from stancekit.sim.nodes.serve import ServedNodes
 from tests.support.nodes import stance_motions
 from tests.support.runtimes import micropython
 
 SPEED = 25
-ROLES = ("sacrum", "tibia")
 
 
 @contextmanager
-def served(files=(), **options):
-    """`files` go on the flash of each node, by role, before it starts."""
+def served(files=(), *, alone=False, **options):
+    """`files` go on the flash of each node, by role, before it starts. With `alone`, only the sacrum node is on."""
     micropython()
     if "motions" not in options:
         options["motions"] = dict(zip(ROLES, stance_motions(20), strict=True))
@@ -24,7 +23,14 @@ def served(files=(), **options):
     for role, stored in dict(files).items():
         nodes.boards[role].flash.store(stored)
     with nodes:
+        if alone:
+            switch_off(nodes, "tibia")
         yield nodes
+
+
+def switch_off(nodes, role):
+    """Also spares the time that an idle node takes to simulate."""
+    nodes.do(lambda: nodes.boards[role].halt(nodes.pair.now_s))
 
 
 def port(nodes, role="sacrum"):

@@ -16,14 +16,16 @@ from pathlib import Path
 from typing import Any
 
 from stancekit.errors import InputError
+from stancekit.nodes.node import ROLES
 from stancekit.nodes.service import Fingerprint
 from stancekit_core import log
-from stancekit_node.settings import SACRUM, TIBIA
 
-ROLES = (SACRUM, TIBIA)
 PARTIAL_FOLDER = ".partial"
 UNREADABLE_FOLDER = "unreadable"
-MAX_LOG_BYTES = 16_000_000  # a node's whole flash
+FLASH_BYTES = 16_000_000  # the most that a node has, so no log is larger
+REPORT = "report.html"
+_RESULTS = (REPORT, "result.json", "signals.csv")
+_SLUG_CHARACTERS = 24
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ class StoredTrial:
     @property
     def missing_roles(self) -> list[str]:
         return [role for role in ROLES if not self.path(role).exists()]
+
+    @property
+    def report(self) -> Path | None:
+        return path if (path := self.folder / REPORT).exists() else None
+
+    @property
+    def awaits_report(self) -> bool:
+        return not (self.missing_roles or self.report)
 
     @property
     def is_valid(self) -> bool:
@@ -60,6 +70,8 @@ def local_start(header: Mapping[str, Any]) -> datetime | None:
 
 
 class Archive:
+    """`set_aside` lists the files that made way for the logs received, under their new names."""
+
     def __init__(self, folder: Path) -> None:
         try:
             if folder.exists() and not folder.is_dir():
@@ -67,10 +79,11 @@ class Archive:
         except OSError as error:
             raise InputError(f"{folder}: this cannot be the download folder ({error.strerror}).") from None
         self.folder = folder
+        self.set_aside: list[Path] = []
         self._sizes: dict[Path, int] = {}
         for path in sorted(folder.rglob("*.skr")):
             with suppress(OSError):
-                if path.is_file() and path.stat().st_size <= MAX_LOG_BYTES:
+                if path.is_file() and path.stat().st_size <= FLASH_BYTES:
                     self._sizes[path] = path.stat().st_size
 
     def require_writable(self) -> None:
@@ -109,13 +122,20 @@ class Archive:
                 return None
             target = self._place(content, wanted)
             target.parent.mkdir(exist_ok=True)
-            if target.exists():  # a copy that was damaged here; it is not ours to delete
-                target.replace(target.with_suffix(f".{Fingerprint.of(target.read_bytes()).sha256[:8]}.replaced"))
+            # Results made without this log no longer hold. They go first, so that a crash leaves none beside it.
+            for outdated in (*(target.with_name(name) for name in _RESULTS), target):
+                if outdated.is_file():
+                    self._put_aside(outdated)
             partial.replace(target)
             _sync_folders(target.parent, self.folder)
         self._sizes[target] = wanted.size_bytes
         self._tidy()
         return target
+
+    def _put_aside(self, path: Path) -> None:
+        """Nothing here is ours to delete."""
+        digest = Fingerprint.of(path.read_bytes()).sha256
+        self.set_aside.append(path.replace(path.with_name(f"{path.name}.{digest[:8]}.replaced")))
 
     def _partial(self, wanted: Fingerprint) -> Path:
         return self.folder / PARTIAL_FOLDER / wanted.sha256
@@ -168,7 +188,11 @@ def _trial_of(path: Path) -> object:
 
 
 def _slug(text: object) -> str:
-    return re.sub(r"\W+", "-", unicodedata.normalize("NFC", text))[:24].strip("-") if isinstance(text, str) else ""
+    return (
+        re.sub(r"\W+", "-", unicodedata.normalize("NFC", text))[:_SLUG_CHARACTERS].strip("-")
+        if isinstance(text, str)
+        else ""
+    )
 
 
 def _sync_folders(*folders: Path) -> None:

@@ -10,7 +10,10 @@ from stancekit.recording import Recording
 
 ADDRESSES = (0x6A, 0x6B)
 SENSOR_RATE_HZ = 104.0  # the driver's own setting
-_NEEDS_EXTRA = "This needs Adafruit's driver. In a clone of stancekit, run: pip install '.[bench]'"
+_DRIVER = "adafruit-circuitpython-lsm6ds>=4.6,<5"
+_NEEDS_EXTRA = f'This needs the [bench] extra. In the environment that holds stancekit, run: pip install "{_DRIVER}"'
+_POLLS_PER_SAMPLE = 4
+_LEAST_RATE_HZ = 10
 
 
 def open_bus() -> Any:
@@ -46,16 +49,16 @@ def open_sensor(bus: Any) -> Any:
 def read_sensor(sensor: Any, duration_s: float) -> Recording:
     """Each new sample that polling catches, timed by this computer."""
     rows: list[tuple[float, ...]] = []
-    began_s = time.monotonic()
+    began_s = time.perf_counter()  # on Windows, monotonic() may tick slower than the sensor
     try:
-        while (now_s := time.monotonic() - began_s) < duration_s:
+        while (now_s := time.perf_counter() - began_s) < duration_s:
             acc = sensor.acceleration
             if not rows or acc != rows[-1][1:4]:
                 rows.append((now_s, *acc, *sensor.gyro))
-            time.sleep(0.25 / SENSOR_RATE_HZ)
+            time.sleep(1 / (_POLLS_PER_SAMPLE * SENSOR_RATE_HZ))
     except OSError as error:
         raise InputError(f"The sensor stopped answering ({error.strerror or error}). Check its wires.") from None
-    if len(rows) < 10 * duration_s:
+    if len(rows) < _LEAST_RATE_HZ * duration_s:
         raise InputError(
             f"Only {len(rows)} new readings came in {duration_s:g} s. The sensor is stuck or the bus slow."
         )

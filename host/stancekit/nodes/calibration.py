@@ -12,14 +12,17 @@ from stancekit.arrays import Array
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import Node
 from stancekit.nodes.sensor import at_rest, capture, load_probes
-from stancekit.nodes.settings import read_settings, settings_file
+from stancekit.nodes.service import Service
+from stancekit.nodes.settings import are_valid, read_settings, settings_file
 from stancekit_core.frame import FORWARD_AXES
-from stancekit_node.settings import Settings
 
 FACES = FORWARD_AXES
 MAX_TILT_DEG = 15.0
 POSITION_WAIT_S = 120.0
 _AGREEMENT_G = 0.002  # between two readings in a row
+
+Guide = Callable[[str | None, list[str]], object]
+"""Gets the face just taken, if any, and those that are left."""
 
 
 @dataclass(frozen=True)
@@ -49,33 +52,35 @@ def face_up(reading_g: Array) -> str | None:
     return ("+" if reading_g[axis] > 0 else "-") + "xyz"[axis]
 
 
-def calibrate(node: Node, guide: Callable[[str | None, list[str]], object]) -> Calibration:
-    """Take each face when it has lain up and still, in any order, and store the result on the node.
-
-    `guide` gets the face just taken, if any, and those that are left.
-    """
+def calibrate(node: Node, guide: Guide) -> Calibration:
+    """Store the result on the node, for later trials."""
     node.ask()
-    readings: dict[str, Array] = {}
     with node.service() as service:
         load_probes(service)
-        guide(None, list(FACES))
-        earlier, deadline_s = None, time.monotonic() + POSITION_WAIT_S
-        while left := [face for face in FACES if face not in readings]:
-            if time.monotonic() > deadline_s:
-                raise NodeError(f"{node.port}: the node did not lie still with {left[0]} up. Nothing was changed.")
-            log = capture(service, 1)
-            reading = log.counts[:, :3].mean(axis=0) * log.header["acc_ug_per_count"] / 1e6
-            is_still, face = at_rest(log.recording()).is_still, face_up(reading)
-            if is_still and earlier is not None and face in left and np.abs(reading - earlier).max() < _AGREEMENT_G:
-                readings[face], deadline_s = (reading + earlier) / 2, time.monotonic() + POSITION_WAIT_S
-                guide(face, [each for each in left if each != face])
-            earlier = reading if is_still else None
-        found = fit_calibration(np.array(list(readings.values())))
+        found = fit_calibration(_read_faces(service, guide))
         fields = {"acc_offset_ug": found.offset_ug, "acc_gain_ppm": found.gain_ppm}
-        if Settings({"role": "tibia", "forward": "+x", **fields}, []).complaints:
+        if not are_valid(fields):
             raise NodeError(
                 f"{node.port}: offsets of {found.offset_ug} µg and gains of {found.gain_ppm} ppm are beyond what a "
                 "sound LSM6DSOX has. Nothing was changed. Run `stancekit node selftest`."
             )
         service.put(settings_file(read_settings(service) | fields))
     return found
+
+
+def _read_faces(service: Service, guide: Guide) -> Array:
+    """Raw acceleration in g, a row for each face. Each is taken when it has lain up and still, in any order."""
+    readings: dict[str, Array] = {}
+    guide(None, list(FACES))
+    earlier, deadline_s = None, time.monotonic() + POSITION_WAIT_S
+    while left := [face for face in FACES if face not in readings]:
+        if time.monotonic() > deadline_s:
+            raise NodeError(f"{service.port}: the node did not lie still with {left[0]} up. Nothing was changed.")
+        log = capture(service, seconds=1)
+        reading = log.counts[:, :3].mean(axis=0) * log.header["acc_ug_per_count"] / 1e6
+        is_still, face = at_rest(log.recording()).is_still, face_up(reading)
+        if is_still and earlier is not None and face in left and np.abs(reading - earlier).max() < _AGREEMENT_G:
+            readings[face], deadline_s = (reading + earlier) / 2, time.monotonic() + POSITION_WAIT_S
+            guide(face, [each for each in left if each != face])
+        earlier = reading if is_still else None
+    return np.array(list(readings.values()))

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 from serial.tools import list_ports
 
 from stancekit.nodes.errors import NodeError
-from stancekit.nodes.node import SILENT, Node
+from stancekit.nodes.node import QUICK_ATTEMPTS, SILENT, Node
+from stancekit.nodes.transport import com_port
 
 PORTS_VARIABLE = "STANCEKIT_PORTS"
+NONE_FOUND = (
+    "No node was found on USB. Use a cable that carries data, press a sleeping node's BOOT button, or give --port."
+)
 _ESPRESSIF, _ADAFRUIT = 0x303A, 0x239A
 _MICROPYTHON = {(_ESPRESSIF, 0x4001), (_ESPRESSIF, 0x80D7)}  # the port's default, and the FeatherS3's own
 _NOT_FLASHED = {(_ESPRESSIF, 0x1001), (_ADAFRUIT, 0x8113), (_ADAFRUIT, 0x8114)}  # ROM loader, Arduino, CircuitPython
@@ -29,7 +33,7 @@ class Candidate:
 def candidates(ports: Sequence[str] = ()) -> list[Candidate]:
     """The ports given, else those in the environment, else the boards on USB that could be nodes."""
     if named := list(ports) or [port for port in os.environ.get(PORTS_VARIABLE, "").split(",") if port.strip()]:
-        once_each = {os.path.realpath(port.strip()): port.strip() for port in named}
+        once_each = {_identity(port.strip()): port.strip() for port in named}
         return [Candidate(port, is_named=True) for port in once_each.values()]
     return [
         Candidate(each.device, each.serial_number, (each.vid, each.pid) in _MICROPYTHON)
@@ -54,13 +58,15 @@ def open_nodes(ports: Sequence[str], tell: Callable[[str], object]) -> Iterator[
                     raise
                 tell(str(error))
                 continue
-            if candidate.is_named or node.probe(attempts=2)["state"] != SILENT:
+            if candidate.is_named or node.probe(attempts=QUICK_ATTEMPTS)["state"] != SILENT:
                 nodes.append(node)
             else:
                 tell(f"{node.port}: this board does not answer as a node, and is left alone. To use it, give --port.")
         if not nodes:
-            raise NodeError(
-                "No node was found on USB. Use a cable that carries data, press a sleeping node's BOOT button, "
-                "or give --port."
-            )
+            raise NodeError(NONE_FOUND)
         yield nodes
+
+
+def _identity(port: str) -> str:
+    """The same for every name of a port. A COM port is no path, and resolving it would open it."""
+    return com_port(port) or os.path.realpath(port)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from stancekit.nodes.archive import MAX_LOG_BYTES, Archive
+from stancekit.nodes.archive import FLASH_BYTES, Archive
 from stancekit.nodes.errors import NodeError, OperationFailed
 from stancekit.nodes.node import Node
 from stancekit.nodes.progress import Advance, Progress, no_progress
@@ -30,7 +30,7 @@ class Erased:
     kept: list[str]
 
 
-def download(node: Node, archive: Archive, progress: Progress = no_progress) -> list[Copy]:
+def download(node: Node, archive: Archive, *, progress: Progress = no_progress) -> list[Copy]:
     """Every log of the node. One that cannot be read does not hold up the others."""
     archive.require_writable()
     with node.service() as service:
@@ -68,7 +68,7 @@ def _stored_logs(service: Service) -> tuple[dict[str, Fingerprint], list[Copy]]:
         except OperationFailed as error:
             unreadable.append(Copy(path, None, failure=str(error)))
             continue
-        if found and not 0 <= found.size_bytes <= MAX_LOG_BYTES:
+        if found and not 0 <= found.size_bytes <= FLASH_BYTES:
             raise NodeError(f"{service.port}: the node says that {path} is larger than its flash.")
         if found:
             logs[path] = found

@@ -1,6 +1,13 @@
 """What can go wrong with a node."""
 
 from stancekit.errors import InputError
+from stancekit.files.node_problems import EXPLANATIONS
+
+
+def explain(problem: str) -> str:
+    """What a node that reports `problem` did, and what to do about it. It reads on from "The node"."""
+    what, advice = EXPLANATIONS.get(problem, (f"reports {problem}", ""))
+    return f"{what}. {advice}".strip()
 
 
 class NodeError(InputError):

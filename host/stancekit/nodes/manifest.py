@@ -5,7 +5,7 @@ import csv
 import io
 import os
 import re
-import tempfile
+import secrets
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -18,7 +18,8 @@ from stancekit.files.sheets import is_archive, read_sheet
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.files.table import find_header
 from stancekit.files.text import decode_text, read_bytes
-from stancekit.nodes.archive import ROLES, StoredTrial, local_start
+from stancekit.nodes.archive import StoredTrial, local_start
+from stancekit.nodes.node import ROLES
 from stancekit.study.headers import column_name, name_columns
 
 NEEDED = ("subject", "condition", *ROLES)
@@ -35,7 +36,10 @@ def require_room_for_rows(path: Path, details: Details) -> None:
         if isinstance(cell, str) and re.search(r"[\x00-\x1f\ud800-\udfff]", cell):
             raise InputError(f"--{name} is {cell!r}. Give a name, without control characters.")
     try:
-        tempfile.TemporaryFile(dir=next(each for each in path.resolve().parents if each.exists())).close()
+        # Not with tempfile, which on Windows keeps trying in a folder that it may not write to.
+        probe = next(each for each in path.resolve().parents if each.exists()) / f".stancekit-{secrets.token_hex(4)}"
+        probe.touch(exist_ok=False)
+        probe.unlink()
         if path.is_file():
             path.open("r+b").close()  # Excel locks what it has open
     except OSError as error:

@@ -11,15 +11,24 @@ from stancekit.nodes.errors import Garbled, NodeError
 from stancekit.nodes.service import Service
 from stancekit.nodes.transport import Transport
 from stancekit_node import console as protocol
+from stancekit_node.settings import SACRUM, TIBIA
 
+ROLES = (SACRUM, TIBIA)
 IDLE = protocol.IDLE
 STOPPED, SILENT = "stopped", "silent"
 POLL_S = 0.1
 LONGEST_TRIAL_WAIT_S = 200.0  # the longest countdown, trial and verdict
 _WAKE_EVERY_S = 10.0  # a node may be set to sleep after 30 s
 _ATTEMPTS = 3
+QUICK_ATTEMPTS = 2  # where silence is a likely answer
 _ATTEMPTS_ONCE_HEARD = 8  # then silence is more likely a damaged request
 _RESTART = b"\r\x03\r\x02\x04"  # a soft reset outside the raw REPL runs main.py, and keeps USB and the clock
+
+_ADVICE = {
+    STOPPED: "{port}: no firmware runs on this board. Run `stancekit node install`.",
+    SILENT: "{port}: the node does not answer. Press its reset button, or run `stancekit node install --port {port}` "
+    "if it has no firmware yet.",
+}
 
 Status = dict[str, Any]
 
@@ -37,7 +46,7 @@ class Node:
     def __exit__(self, *error: object) -> None:
         self._line.close()
 
-    def probe(self, request: Mapping[str, object] | None = None, attempts: int = 0) -> Status:
+    def probe(self, request: Mapping[str, object] | None = None, *, attempts: int | None = None) -> Status:
         """The firmware's answer, or only a `state` of `stopped` (MicroPython's prompt) or `silent`."""
         for _ in range(attempts or (_ATTEMPTS_ONCE_HEARD if self._line.bytes_heard else _ATTEMPTS)):
             try:
@@ -51,21 +60,16 @@ class Node:
     def ask(self, request: Mapping[str, object] | None = None) -> Status:
         """The firmware's answer. Firmware that was left stopped is started first."""
         reply = self.probe(request)
-        if reply["state"] == STOPPED and self._restart():
+        if reply["state"] == STOPPED and self._restart() not in _ADVICE:
             reply = self.probe(request)
-        if reply["state"] == STOPPED:
-            raise NodeError(f"{self.port}: no firmware runs on this board. Run `stancekit node install`.")
-        if reply["state"] == SILENT:
-            raise NodeError(
-                f"{self.port}: the node does not answer. Press its reset button, or run `stancekit node install "
-                f"--port {self.port}` if it has no firmware yet."
-            )
+        if advice := _ADVICE.get(reply["state"]):
+            raise NodeError(advice.format(port=self.port))
         return reply
 
     def wait_until_free(self) -> None:
         """Let a running trial finish."""
         deadline_s, has_told = time.monotonic() + LONGEST_TRIAL_WAIT_S, False
-        attempts = 2
+        attempts = QUICK_ATTEMPTS
         while (state := self.probe(attempts=attempts)["state"]) not in (IDLE, STOPPED, SILENT):
             attempts = _ATTEMPTS_ONCE_HEARD  # a node answers nothing while it filters the whole trial
             if time.monotonic() > deadline_s:
@@ -76,8 +80,8 @@ class Node:
             time.sleep(POLL_S)
 
     @contextmanager
-    def service(self) -> Iterator[Service]:
-        """Stop the firmware between trials, and start it again afterwards."""
+    def service(self, *, remarks: bool = True) -> Iterator[Service]:
+        """Stop the firmware between trials, and start it again afterwards. With `remarks`, tell if that fails."""
         self.wait_until_free()
         service, heard = Service(self._line), self._line.bytes_heard
         try:
@@ -87,17 +91,19 @@ class Node:
                 with suppress(NodeError):
                     self._restart(attempts=1)
             raise
-        if not self._restart():
-            self.tell(f"{self.port}: the firmware has not started again. Press the node's reset button.")
+        if (advice := _ADVICE.get(self._restart())) and remarks:
+            self.tell(advice.format(port=self.port))
 
-    def _restart(self, attempts: int = _ATTEMPTS) -> bool:
+    def _restart(self, attempts: int = _ATTEMPTS) -> str:
+        """Returns the state that the node is left in."""
+        state = SILENT
         for _ in range(attempts):
             with suppress(Garbled), self._line.exchange():
                 self._line.serial.write(_RESTART)
                 self._line.read_until(1, b"soft reboot")
-            if self.probe(attempts=2)["state"] not in (STOPPED, SILENT):
-                return True
-        return False
+            if (state := self.probe(attempts=QUICK_ATTEMPTS)["state"]) not in _ADVICE:
+                break
+        return state
 
 
 @contextmanager

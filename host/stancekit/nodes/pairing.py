@@ -7,13 +7,12 @@ from contextlib import ExitStack
 
 from stancekit.errors import InputError
 from stancekit.nodes.errors import NodeError
-from stancekit.nodes.node import POLL_S, Node
+from stancekit.nodes.node import POLL_S, ROLES, Node
 from stancekit.nodes.settings import node_axis, read_settings, require_valid, settings_file
 from stancekit_core.keys import KEY_BYTES
 from stancekit_node.pairing import PAIRING_PATH, Pairing
 from stancekit_node.settings import SACRUM, TIBIA
 
-ROLES = (SACRUM, TIBIA)
 LINK_WAIT_S = 10.0
 
 

@@ -29,7 +29,11 @@ class AtRest:
 
 
 def at_rest(recording: Recording, *, sensor_rate_hz: float | None = None) -> AtRest:
-    """`sensor_rate_hz` is for polled readings: each has the noise of that rate, however many were missed."""
+    """Gravity is the length of the mean acceleration, and bias the mean rate of turn.
+
+    Noise is the root of the mean one-sided power density in `NOISE_BAND_HZ`, by Welch's method in 1 s segments.
+    `sensor_rate_hz` is for polled readings: each has the noise of that rate, however many were missed.
+    """
     acc, gyr = recording.acc_m_s2, recording.gyr_rad_s
     assert gyr is not None
 
@@ -50,7 +54,7 @@ def load_probes(service: Service) -> None:
     service.load(onboard_script("probes"))
 
 
-def capture(service: Service, seconds: int) -> NodeLog:
+def capture(service: Service, *, seconds: int) -> NodeLog:
     """Needs `load_probes`."""
     log = parse_node_log(service.call("capture", seconds, patience_s=seconds + 3), service.port)
     if len(log.counts) < log.header["samples"] // 2:

@@ -16,6 +16,7 @@ from importlib import resources
 from typing import Any
 
 from stancekit.nodes.errors import Garbled, NodeError, OperationFailed
+from stancekit.nodes.firmware import SUPPORTED_MICROPYTHON
 from stancekit.nodes.transport import Transport
 
 STAGED = ".new"
@@ -23,6 +24,8 @@ _ATTEMPTS = 8
 _SILENT_ATTEMPTS = 2
 _READ_BYTES, _WRITE_BYTES, _LEAST_BYTES = 4096, 2048, 256
 _FLASH_PATIENCE_S = 2.0
+_PATIENCE_PER_FILE_S = 0.25
+_CRC_BYTES = 4
 _OWN_FAULT = re.compile(rb"^(?:Memory|Import)Error.*", re.MULTILINE)
 
 
@@ -71,7 +74,7 @@ class Service:
         if self._faults and self._faults.count(self._faults[-1]) > _ATTEMPTS // 2:
             raise NodeError(
                 f"{self.port}: the board stopped with {self._faults[-1].decode(errors='replace').strip()[:200]}. "
-                "Check that it is an ESP32-S3 with MicroPython 1.27 to 1.29, and press its reset button."
+                f"Check that it has {SUPPORTED_MICROPYTHON}, and press its reset button."
             )
         raise NodeError(f"{self.port}: what the node sends keeps arriving damaged. Try another cable or USB socket.")
 
@@ -121,11 +124,11 @@ class Service:
         except OperationFailed:
             self.remove([path + STAGED for path in files])
             raise
-        self.call("rename", list(files), STAGED, patience_s=_FLASH_PATIENCE_S + len(files) / 4)
+        self.call("rename", list(files), STAGED, patience_s=_FLASH_PATIENCE_S + _PATIENCE_PER_FILE_S * len(files))
 
     def remove(self, paths: list[str]) -> None:
         """Files, and folders that are empty by their turn."""
-        self.call("remove", paths, patience_s=_FLASH_PATIENCE_S + len(paths) / 4)
+        self.call("remove", paths, patience_s=_FLASH_PATIENCE_S + _PATIENCE_PER_FILE_S * len(paths))
 
     def _prepare(self) -> None:
         if not self._is_at_repl:
@@ -145,10 +148,11 @@ class Service:
         head = json.dumps([self._number, operation, arguments, int(data is not None)], ensure_ascii=False)
         request = head.encode() + b"\n" + (data or b"")
         output = self._run(b"serve('%s',%d)" % (base64.b64encode(request), zlib.crc32(request)), patience_s)
-        reply = output.replace(b"\x1bd", b"\x04").replace(b"\x1be", b"\x1b")
-        if len(reply) <= 4 or zlib.crc32(reply[:-4]).to_bytes(4, "little") != reply[-4:]:
+        reply = output.replace(b"\x1bd", b"\x04").replace(b"\x1be", b"\x1b")  # the agent's escapes
+        body, crc = reply[:-_CRC_BYTES], reply[-_CRC_BYTES:]
+        if not body or zlib.crc32(body).to_bytes(_CRC_BYTES, "little") != crc:
             raise Garbled
-        reply_head, _, content = reply[:-4].partition(b"\n")
+        reply_head, _, content = body.partition(b"\n")
         number, error, value = json.loads(reply_head.decode(errors="replace"))
         if number != self._number:
             self._is_at_repl = False

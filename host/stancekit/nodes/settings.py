@@ -8,11 +8,14 @@ from stancekit.errors import InputError
 from stancekit.nodes.service import Service
 from stancekit_node.settings import FORMAT_VERSION, SETTINGS_PATH, Settings
 
+_MOST_BYTES = 4096
+_OPTIONS = {"trial_s": "--duration", "countdown_s": "--countdown"}
+
 
 def read_settings(service: Service) -> dict[str, Any]:
     """Empty where the node would not use the file either."""
     try:
-        fields = json.loads(service.read_start(SETTINGS_PATH, 4096) or b"{}")
+        fields = json.loads(service.read_start(SETTINGS_PATH, _MOST_BYTES) or b"{}")
     except (ValueError, RecursionError):
         return {}
     return fields if isinstance(fields, dict) else {}
@@ -28,10 +31,14 @@ def node_axis(text: str, option: str) -> str:
     return frame.nearest_axis(direction)
 
 
+def are_valid(changes: Mapping[str, object]) -> bool:
+    return not Settings({"role": "tibia", "forward": "+x", **changes}, []).complaints
+
+
 def require_valid(changes: Mapping[str, object]) -> None:
     for key, value in changes.items():
-        if Settings({"role": "tibia", "forward": "+x", key: value}, []).complaints:
-            raise InputError(f"A node does not take {value!r} as its {key}. See --help for the values.")
+        if not are_valid({key: value}):
+            raise InputError(f"{_OPTIONS.get(key, f'--{key}')} is {value!r}, which a node does not take. See --help.")
 
 
 def settings_file(fields: Mapping[str, object]) -> dict[str, bytes]:

@@ -1,11 +1,13 @@
 """mpremote's serial transport, with every wait bounded."""
 
 import errno
+import re
 import struct
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+import serial
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
@@ -15,6 +17,12 @@ SILENCE_S = 3.0
 _LONGEST_REPLY_S = 10.0  # beyond the silence allowed; a port may babble for ever
 _LARGEST_REPLY_BYTES = 1 << 18
 _READ_S = 0.25
+
+
+def com_port(port: str) -> str | None:
+    r"""`COM12` for `com12` or `\\.\COM12`. On Windows mpremote reads the name as a pattern, and fails on the last."""
+    found = re.fullmatch(r"(?:\\\\\.\\)?(COM\d+):?", port, re.IGNORECASE)
+    return found[1].upper() if found else None
 
 
 class Transport(SerialTransport):  # type: ignore[misc]
@@ -27,9 +35,9 @@ class Transport(SerialTransport):  # type: ignore[misc]
         if "://" in port:
             raise NodeError(f"{port}: this is an address. Give a serial port, such as /dev/ttyACM0 or COM3.")
         try:
-            super().__init__(port, timeout=_READ_S)
+            super().__init__(com_port(port) or port, timeout=_READ_S)
             self.serial.write_timeout = SILENCE_S
-        except (TransportError, OSError, ValueError):
+        except (TransportError, OSError, ValueError, re.error):
             raise NodeError(f"{port}: {_why_closed(port)}") from None
 
     def close(self) -> None:
@@ -44,11 +52,9 @@ class Transport(SerialTransport):  # type: ignore[misc]
         self._patience_s = patience_s
         try:
             yield
-        except (TransportError, struct.error) as error:
+        except (TransportError, struct.error, serial.SerialTimeoutException) as error:
             raise Garbled from error
-        except OSError as error:
-            if "timeout" in str(error).lower():
-                raise Garbled from error
+        except OSError:
             raise NodeError(
                 f"{self.port}: the node was unplugged, or fell asleep. Plug it in or press its BOOT button, and run "
                 "the command again."
@@ -88,13 +94,11 @@ class Transport(SerialTransport):  # type: ignore[misc]
 
 def _why_closed(port: str) -> str:
     """mpremote keeps the cause to itself."""
-    import serial
-
     try:
-        serial.Serial(port, exclusive=True).close()
+        serial.Serial(com_port(port) or port, exclusive=True).close()
     except (OSError, ValueError) as error:
         number = getattr(error, "errno", None)
-        if number == errno.ENOENT or "FileNotFoundError" in str(error):
+        if number == errno.ENOENT or "FileNotFoundError" in str(error):  # on Windows, only the text tells
             return "there is no such port. `stancekit node list` shows the nodes that are plugged in."
         if number == errno.EACCES:
             return "you may not use this port. On Linux, join its group (dialout or uucp) and log in again."

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tomllib
 from types import SimpleNamespace
 
 import adafruit_lsm6ds
@@ -15,6 +16,7 @@ from stancekit import read_recording
 from stancekit.nodes import bench
 from stancekit.sim.nodes.imu import ImuTraits, Lsm6dsox
 from stancekit.sim.sensor import SensorErrors
+from tests.support.data import ROOT
 
 MOTION = [1.0, -2.0, 9.0, 0.3, -0.7, 1.1]
 
@@ -53,7 +55,8 @@ def bus(monkeypatch):
     def make(**traits):
         made = Bus(**traits)
         monkeypatch.setattr(adafruit_lsm6ds, "sleep", made.sleep)
-        monkeypatch.setattr(bench, "time", SimpleNamespace(sleep=made.sleep, monotonic=lambda: made.now_s))
+        clocks = {"perf_counter": lambda: made.now_s, "monotonic": lambda: int(64 * made.now_s) / 64}  # as on Windows
+        monkeypatch.setattr(bench, "time", SimpleNamespace(sleep=made.sleep, **clocks))
         monkeypatch.setitem(sys.modules, "board", SimpleNamespace(I2C=lambda: made))
         return made
 
@@ -112,4 +115,5 @@ def test_the_bench_command_says_what_is_missing(bus, stancekit_cli, monkeypatch)
     monkeypatch.setitem(sys.modules, "board", SimpleNamespace())
     assert "No I2C bus" in stancekit_cli("bench-imu")[2]
     monkeypatch.setitem(sys.modules, "board", None)
-    assert "[bench]" in stancekit_cli("bench-imu")[2]
+    [driver] = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]["bench"]
+    assert f'pip install "{driver}"' in stancekit_cli("bench-imu")[2]

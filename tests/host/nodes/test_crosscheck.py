@@ -86,10 +86,11 @@ def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
     )
 
 
-def test_a_cut_short_log_is_not_called_exact(check):
+def test_a_cut_short_log_is_not_called_exact(check, stancekit_cli, tmp_path):
     sacrum, tibia = trial_logs()
     result = check(sacrum, tibia[:8000])
     assert (result["measures"]["bit_exact"], "cut short" in result["unavailable"]["bit_exact"]) == (None, True)
+    assert "cannot be checked. A log" in stancekit_cli("crosscheck", tmp_path)[1]
 
 
 @pytest.mark.parametrize("spoil", [lambda log: log[:6000] + b"?" + log[6000:], lambda log: log[:-4000]])
@@ -119,10 +120,10 @@ def test_a_senseless_result_is_a_difference(check, fields):
     json.dumps(result)
 
 
-def test_what_cannot_be_checked_is_refused(stancekit_cli, tmp_path):
+def test_what_cannot_be_checked_is_refused(stancekit_cli, tmp_path, other_logs):
     sacrum, tibia = trial_logs()
     for logs, cause in (
-        ((sacrum, trial_logs(1)[1]), "different trials"),
+        ((sacrum, other_logs[1]), "different trials"),
         ((sacrum, sacrum), "both the sacrum's"),
         ((sacrum, with_fields(tibia, log.HEADER, algorithm=99)), "algorithm 99"),
         ((sacrum, with_fields(tibia, log.HEADER, samples=999_999)), "no node records"),

@@ -15,6 +15,7 @@ from stancekit.nodes.record import MAX_CONDITION_BYTES, MAX_SUBJECT_BYTES, Plan,
 from stancekit.study.manifest import read_manifest
 from tests.support.served import (
     ROLES,
+    SPEED,
     Counter,
     Damage,
     as_json,
@@ -74,16 +75,16 @@ def test_a_protocol_with_only_the_sacrum_plugged_in_becomes_a_study(stancekit_cl
 
 
 def test_the_live_display_follows_a_trial_with_the_longest_names_on_a_bad_cable(nodes, impatient):
-    plan, seen = Plan('"' * (MAX_SUBJECT_BYTES // 2), "é" * (MAX_CONDITION_BYTES // 2), 20), []
+    plan, seen = Plan('"' * (MAX_SUBJECT_BYTES // 2), "é" * (MAX_CONDITION_BYTES // 2), 12), []
     before, nodes.speed = len(logs_on_flash(nodes)), 8
     with cable(nodes, to_host=Damage("change", 1500), to_node=Damage("drop", 1000)), Node(port(nodes)) as node:
         verdict = record(node, plan, seen.append)
-    nodes.speed = 25
+    nodes.speed = SPEED
     assert (verdict["label"], len(logs_on_flash(nodes))) == ("ankle", before + 1)
     assert [each.elapsed_s for each in seen] == sorted(each.elapsed_s for each in seen)
-    assert any(each.strategy == "ankle" and each.strategy_index > 0.4 and each.duration_s == 20 for each in seen)
+    assert any(each.strategy == "ankle" and each.strategy_index > 0.4 and each.duration_s == 12 for each in seen)
     for log in last_logs(nodes):
-        assert (log.header["subject"], log.header["condition"], len(log.counts)) == (plan.subject, plan.condition, 5120)
+        assert (log.header["subject"], log.header["condition"], len(log.counts)) == (plan.subject, plan.condition, 3072)
 
 
 def test_a_repeated_request_starts_no_second_trial(nodes):
@@ -96,20 +97,14 @@ def test_a_repeated_request_starts_no_second_trial(nodes):
     assert len(logs_on_flash(nodes)) == before + 1
 
 
-def test_connecting_does_not_end_a_trial_from_the_button(nodes, stancekit_cli, tmp_path):
-    with Node(port(nodes)) as node:
-        wait_for(lambda: node.ask().get("link"))
-    nodes.speed = 1
-    nodes.obey("press sacrum")
-    wait_for(lambda: state(nodes, "tibia") == "countdown")
+def test_connecting_does_not_end_a_trial_from_the_button(nodes, stancekit_cli, tmp_path, press_button):
+    press_button(nodes)
     command = [sys.executable, "-m", "mpremote", "connect", port(nodes, "tibia"), "ls"]
     with cable(nodes, "tibia", to_node=(sent := Counter())), subprocess.Popen(command) as mpremote:
         wait_for(lambda: b"\x03" in sent.data)
         mpremote.kill()
     assert as_json(stancekit_cli("node", "status", *port_options(nodes), "--json"))["nodes"][0]["state"] != "idle"
-    nodes.speed = 10
-    status, _, errors = stancekit_cli("node", "download", *port_options(nodes), "--out", tmp_path)
-    nodes.speed = 25
+    status, _, errors = stancekit_cli("node", "download", *port_options(nodes, "sacrum"), "--out", tmp_path)
     assert (status, "Waiting for it to end" in errors) == (0, True)
     for log in last_logs(nodes):
         assert (log.result["problem"], len(log.counts), log.header["subject"]) == (None, 2560, None)

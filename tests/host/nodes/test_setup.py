@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,7 +11,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from mpremote.transport_serial import SerialTransport
 from scipy.spatial.transform import Rotation
+from serial.tools.list_ports_common import ListPortInfo
 
 from stancekit.errors import InputError
 from stancekit.nodes import calibration, discovery, firmware
@@ -32,38 +35,51 @@ def nodes():
         yield nodes
 
 
-def test_only_boards_that_answer_as_nodes_are_used(nodes, stancekit_cli, tmp_path, monkeypatch, impatient):
-    others = {name: SerialPort(tmp_path / name) for name in ("modem", "loader", "other_program")}
-    listed = [
-        (port(nodes), 0x303A, 0x4001),
-        (others["modem"].path, 0x0403, 0x6001),
-        (others["loader"].path, 0x303A, 0x1001),
-        (others["other_program"].path, 0x303A, 0x4001),
-    ]
+@pytest.fixture
+def on_usb(monkeypatch):
+    """Takes what the system lists: each port with its vendor and product."""
 
-    class Info(SimpleNamespace):
-        def __lt__(self, other):
-            return self.serial_number < other.serial_number
+    def plug(*listed):
+        infos = [ListPortInfo(str(path), skip_link_detection=True) for path, _, _ in listed]
+        for info, (_, info.vid, info.pid) in zip(infos, listed, strict=True):
+            info.serial_number = f"{info.pid:x}"
+        monkeypatch.setattr(discovery.list_ports, "comports", lambda: infos)
 
-    infos = [
-        Info(device=str(path), vid=vid, pid=pid, serial_number=str(n)) for n, (path, vid, pid) in enumerate(listed)
-    ]
-    monkeypatch.setattr(discovery.list_ports, "comports", lambda: infos)
     monkeypatch.delenv(discovery.PORTS_VARIABLE, raising=False)
+    return plug
+
+
+def test_only_boards_that_could_be_nodes_are_opened(nodes, stancekit_cli, tmp_path, on_usb):
+    modem, loader = (SerialPort(tmp_path / name) for name in ("modem", "loader"))
+    on_usb((port(nodes), 0x303A, 0x4001), (modem.path, 0x0403, 0x6001), (loader.path, 0x303A, 0x1001))
     found = as_json(stancekit_cli("node", "list", "--json"))["nodes"]
-    assert [(each["serial_number"], each["state"]) for each in found] == [
-        ("0", "idle"),
-        ("2", "not_flashed"),
-        ("3", "silent"),
-    ]
-    status, output, errors = stancekit_cli("node", "erase", "--out", tmp_path)
-    assert (status, output.count("erased"), "left alone" in errors) == (0, 1, True)
-    heard = {name: line.receive() for name, line in others.items()}
-    assert (heard["modem"], heard["loader"]) == (b"", b"")
-    assert heard["other_program"]
-    assert b"\x03" not in heard["other_program"]
-    infos.clear()
-    assert "No node was found" in stancekit_cli("node", "status")[2]
+    assert {each["serial_number"]: each["state"] for each in found} == {"4001": "idle", "1001": "not_flashed"}
+    assert [each["role"] for each in as_json(stancekit_cli("node", "status", "--json"))["nodes"]] == ["sacrum"]
+    assert (modem.receive(), loader.receive()) == (b"", b"")
+
+
+def test_a_board_that_runs_another_program_is_left_alone(stancekit_cli, tmp_path, on_usb, dead_port):
+    on_usb((dead_port.path, 0x303A, 0x4001))
+    assert [each["state"] for each in as_json(stancekit_cli("node", "list", "--json"))["nodes"]] == ["silent"]
+    status, _, errors = stancekit_cli("node", "erase", "--out", tmp_path)
+    assert (status, "left alone" in errors, "No node was found" in errors) == (2, True, True)
+    heard = dead_port.receive()
+    assert heard
+    assert b"\x03" not in heard
+
+
+def test_com_ports_are_opened_once_by_names_that_mpremote_takes(monkeypatch):
+    opened = []
+
+    def open_as_on_windows(transport, device, timeout):
+        re.compile(device)  # as `list_ports.grep` does for mpremote
+        transport.serial = SimpleNamespace()
+        opened.append(device)
+
+    monkeypatch.setattr(SerialTransport, "__init__", open_as_on_windows)
+    for candidate in discovery.candidates(["COM3", "com3", "COM12", r"\\.\COM12"]):
+        Node(candidate.port)
+    assert opened == ["COM3", "COM12"]
 
 
 def test_ports_that_cannot_be_used_say_why(nodes, stancekit_cli, tmp_path):
@@ -99,10 +115,17 @@ def test_install_survives_an_unplug_and_keeps_the_users_files(stancekit_cli, imp
 
 
 def test_install_on_a_full_flash_changes_nothing(stancekit_cli):
-    with served({"sacrum": {"trials/00001/log.skr": bytes(180_000)}}, blank=True, flash_bytes=1 << 18) as nodes:
+    with served({"sacrum": {"trials/00001/log.skr": bytes(220_000)}}, blank=True, flash_bytes=1 << 18) as nodes:
         status, _, errors = stancekit_cli("node", "install", *port_options(nodes, "sacrum"))
         assert (status, "flash is full" in errors) == (2, True)
         assert list(on_flash(nodes, with_lib=True)) == ["trials/00001/log.skr"]
+
+
+def test_firmware_that_does_not_start_is_not_called_installed(stancekit_cli, monkeypatch):
+    monkeypatch.setattr(firmware, "compiled_firmware", lambda target: {"main.py": b"import stancekit_node"})
+    with served(blank=True, alone=True) as nodes:
+        status, _, errors = stancekit_cli("node", "install", *port_options(nodes, "sacrum"))
+    assert (status, "does not start" in errors, "node install" in errors) == (2, True, False)
 
 
 @pytest.mark.parametrize(
@@ -185,7 +208,7 @@ def test_pairing_gives_fresh_keys_and_the_time_and_keeps_the_rest(stancekit_cli)
         for found in as_json(stancekit_cli("node", "status", *port_options(nodes), "--json"))["nodes"]:
             assert (found["link"], found["calibrated"], found["problem"]) == (True, True, None)
             assert abs((datetime.fromisoformat(found["time"]) - datetime.now(UTC)).total_seconds()) < 600
-        assert stancekit_cli("node", "pair", *port_options(nodes), "--channel", "14")[0] == 2
+        assert "--countdown is 2" in stancekit_cli("node", "pair", *port_options(nodes), "--countdown", "2")[2]
         assert stancekit_cli("node", "pair", *port_options(nodes, "tibia"))[0] == 2
 
 

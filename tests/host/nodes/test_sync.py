@@ -60,8 +60,8 @@ def test_analyze_needs_no_options_and_reports_the_sync(stancekit_cli, tmp_path):
 
 
 @pytest.mark.parametrize("sync", ["auto", "start", "timestamps"])
-def test_halves_that_do_not_belong_together_are_refused(stancekit_cli, tmp_path, sync):
-    for logs, cause in (((trial_logs(0)[0], trial_logs(1)[1]), "different trials"), ((trial_logs()[1],) * 2, "both")):
+def test_halves_that_do_not_belong_together_are_refused(stancekit_cli, tmp_path, sync, other_logs):
+    for logs, cause in (((trial_logs()[0], other_logs[1]), "different trials"), ((trial_logs()[1],) * 2, "both")):
         status, _, errors = stancekit_cli("analyze", *write_logs(tmp_path, logs), "--sync", sync)
         assert (status, cause in errors) == (2, True)
 

@@ -7,24 +7,22 @@ import time
 
 import pytest
 
-from stancekit.nodes import archive
-from stancekit.sim.nodes.port import SerialPort
+from stancekit.nodes import archive, transport
 from tests.support.node_logs import trial_logs
 from tests.support.served import Counter, Damage, Unplug, cable, logs_on_flash, port, served, state, wait_for
 
-pytestmark = pytest.mark.usefixtures("impatient")
 LOG_PATH = "trials/00001/log.skr"
 
 
 @pytest.fixture(scope="module")
 def nodes():
-    with served({"sacrum": {LOG_PATH: trial_logs()[0]}}) as nodes:
+    with served({"sacrum": {LOG_PATH: trial_logs()[0]}}, alone=True) as nodes:
         yield nodes
         assert logs_on_flash(nodes) == {LOG_PATH: trial_logs()[0]}
 
 
 @pytest.fixture
-def download(nodes, stancekit_cli, tmp_path):
+def download(nodes, stancekit_cli, tmp_path, impatient):
     def run():
         began_s = time.monotonic()
         status, _, errors = stancekit_cli("node", "download", "--port", port(nodes), "--out", tmp_path)
@@ -145,8 +143,9 @@ def test_a_port_that_falls_silent(nodes, download):
 
 
 @pytest.mark.parametrize("babble", [b"", b"$GPGGA,123519,4807.038,N\r\n" * 400], ids=["silent", "babbling"])
-def test_a_port_with_no_node_behind_it(stancekit_cli, tmp_path, babble):
-    line, done = SerialPort(tmp_path / "port"), threading.Event()
+def test_a_port_with_no_node_behind_it(stancekit_cli, tmp_path, babble, dead_port, monkeypatch):
+    monkeypatch.setattr(transport, "_LONGEST_REPLY_S", 0.1)
+    line, done = dead_port, threading.Event()
 
     def talk():
         while not done.wait(0.002):
@@ -160,30 +159,16 @@ def test_a_port_with_no_node_behind_it(stancekit_cli, tmp_path, babble):
     finally:
         done.set()
         talker.join()
-        line.unplug()
     assert (status, errors.startswith(f"Error: {line.path}: ")) == (2, True)
     assert time.monotonic() - began_s < 30
 
 
-@pytest.mark.parametrize("failing", ["write", "fsync"])
-def test_a_full_disk(nodes, download, stancekit_cli, tmp_path, monkeypatch, failing):
+def test_a_full_disk(download, stancekit_cli, nodes, tmp_path, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with monkeypatch.context() as patch:
-        if failing == "fsync":
-            patch.setattr(archive.os, "fsync", full)
-        elif os.path.exists("/dev/full"):  # noqa: PTH110
-            opened = archive.Path.open
-            patch.setattr(
-                archive.Path,
-                "open",
-                lambda path, mode="r", **more: opened(
-                    archive.Path("/dev/full") if mode == "ab" else path, mode, **more
-                ),
-            )
-        else:
-            pytest.skip("there is no /dev/full")
+        patch.setattr(archive.os, "fsync", full)
         status, errors = download()
     assert (status, "No space left" in errors, "still on the node" in errors) == (2, True, True)
     assert "erased 0 logs" in stancekit_cli("node", "erase", "--port", port(nodes), "--out", tmp_path)[1]

@@ -1,32 +1,35 @@
 """What follows a download: saying what came, the manifest and the analysis."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from stancekit.cli.node.shared import tell, transfer_bar
 from stancekit.errors import InputError
 from stancekit.findings import Severity
-from stancekit.nodes.archive import ROLES, Archive, StoredTrial, stored_trial
+from stancekit.nodes.archive import Archive, StoredTrial, stored_trial
 from stancekit.nodes.download import Copy, download
-from stancekit.nodes.node import Node, kept_awake
+from stancekit.nodes.node import ROLES, Node, kept_awake
 from stancekit.phrases import counted
 from stancekit.standing.options import Options
 
 
 @dataclass(frozen=True)
 class Filing:
-    """`details` are further cells for the manifest; the analysis takes height and mass from them."""
+    """`height_m` and `mass_kg` are for the analysis, and `details` are further cells for the manifest's rows."""
 
     folder: Path
-    analyze: bool
-    manifest: Path | None
-    details: Mapping[str, Any] = field(default_factory=dict)
+    _: KW_ONLY
+    analyze: bool = False
+    height_m: float | None = None
+    mass_kg: float | None = None
+    manifest: Path | None = None
+    details: Mapping[str, str | float] = field(default_factory=dict)
 
     def check(self) -> None:
         """Refuse now whatever would fail after the trial."""
-        Options(height_m=self.details.get("height_m"), mass_kg=self.details.get("mass_kg"))
+        Options(height_m=self.height_m, mass_kg=self.mass_kg)
         if self.manifest:
             from stancekit.nodes.manifest import require_room_for_rows
 
@@ -37,12 +40,16 @@ class Filing:
         """The copies, and what went wrong. One node's failure does not hold up the other."""
         copies, failures = [], []
         for node in nodes:
+            archive = Archive(self.folder)
             try:
                 with kept_awake([other for other in nodes if other is not node]):
-                    own = download(node, Archive(self.folder), transfer_bar)
+                    own = download(node, archive, progress=transfer_bar)
             except InputError as error:
                 failures.append(str(error))
                 continue
+            finally:
+                for path in archive.set_aside:
+                    tell(f"{path}: set aside, because it does not match the node's log.")
             new, held = sum(copy.is_new for copy in own), sum(copy.path is not None for copy in own)
             tell(f"{node.port}: {counted(new, 'log')} copied and verified, {held - new} already here.")
             failures += [f"{copy.failure} ({copy.node_path} is left on the node.)" for copy in own if copy.failure]
@@ -66,28 +73,30 @@ class Filing:
 
     def summary(self, trial: StoredTrial) -> dict[str, Any]:
         """Analyses a whole trial that has no report yet, if that was asked for."""
-        report = trial.folder / "report.html"
-        if self.analyze and not trial.missing_roles and not report.exists():
-            from stancekit.api.saving import save
-            from stancekit.api.standing import analyze as analyze_trial
-
-            try:
-                height_m, mass_kg = self.details.get("height_m"), self.details.get("mass_kg")
-                result = analyze_trial(trial.path("sacrum"), trial.path("tibia"), height_m=height_m, mass_kg=mass_kg)
-                save(result, trial.folder)
-                for finding in result.findings:  # the nodes' verdict cannot see these, such as a wrong forward axis
-                    if finding.severity is Severity.ERROR:
-                        tell(f"{trial.folder}: do not rely on this trial's result. {finding.message}")
-            except InputError as error:
-                tell(f"Not analysed: {error}")
+        if self.analyze and trial.awaits_report:
+            self._analyze(trial)
         return {
             "folder": str(trial.folder),
             **{key: trial.header.get(key) for key in ("trial", "subject", "condition", "started")},
             **{role: None if role in trial.missing_roles else str(trial.path(role)) for role in ROLES},
             "problem": "cut_short" if trial.result is None else trial.result.get("problem"),
             "verdict": trial.result.get("label") if trial.result and trial.is_valid else "invalid",
-            "report": str(report) if report.exists() else None,
+            "report": trial.report and str(trial.report),
         }
+
+    def _analyze(self, trial: StoredTrial) -> None:
+        from stancekit.api.saving import save
+        from stancekit.api.standing import analyze
+
+        try:
+            result = analyze(trial.path("sacrum"), trial.path("tibia"), height_m=self.height_m, mass_kg=self.mass_kg)
+            save(result, trial.folder)
+        except InputError as error:
+            tell(f"Not analysed: {error}")
+            return
+        for finding in result.findings:  # the nodes' verdict cannot see these, such as a wrong forward axis
+            if finding.severity is Severity.ERROR:
+                tell(f"{trial.folder}: do not rely on this trial's result. {finding.message}")
 
 
 def trials_of(copies: Iterable[Copy]) -> list[StoredTrial]:

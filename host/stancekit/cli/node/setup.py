@@ -1,5 +1,6 @@
-"""`stancekit node list`, `install` and `pair`."""
+"""`stancekit node install`, `pair` and `calibrate`."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -8,38 +9,6 @@ from stancekit.cli.node.shared import PortsOption, given, print_json, print_tabl
 from stancekit.cli.options import JsonOption, SacrumForwardOption, TibiaForwardOption
 from stancekit.errors import InputError
 from stancekit.phrases import counted
-
-_STATES = {
-    "stopped": "MicroPython, with no firmware running",
-    "silent": "no answer",
-    "not_flashed": "needs MicroPython, or a reset",
-}
-
-
-def list_nodes(ports: PortsOption = None, as_json: JsonOption = False) -> None:
-    """Show the nodes on USB, without disturbing them. Other serial devices are not opened."""
-    from stancekit.nodes.discovery import candidates
-    from stancekit.nodes.node import Node
-
-    found = []
-    for candidate in candidates(ports or ()):
-        status = {"state": "not_flashed"}
-        try:
-            if candidate.has_micropython:
-                with Node(candidate.port) as node:
-                    status = node.probe(attempts=2)
-        except InputError as error:
-            status = {"state": "unavailable"}
-            tell(str(error))
-        about = {key: status.get(key) for key in ("role", "firmware", "state")}
-        found.append({"port": candidate.port, "serial_number": candidate.serial_number, **about})
-    if as_json:
-        print_json("node list", nodes=found)
-    elif found:
-        rows = [[*list(each.values())[:-1], _STATES.get(str(each["state"]), each["state"])] for each in found]
-        print_table(("Port", "Serial number", "Role", "Firmware", "State"), rows)
-    else:
-        say("No node was found on USB. Use a cable that carries data, and press a sleeping node's BOOT button.")
 
 
 def install(
@@ -75,6 +44,7 @@ def pair(
     """Give two nodes their roles, forward axes, fresh keys and the time. Settings not given are kept."""
     from stancekit.nodes import pairing
     from stancekit.nodes.discovery import open_nodes
+    from stancekit.nodes.node import ROLES
     from stancekit.nodes.settings import require_valid
     from stancekit_node.console import BLINK
 
@@ -85,7 +55,7 @@ def pair(
     with open_nodes([sacrum, tibia] if sacrum and tibia else ports or (), tell) as nodes:
         if sacrum and len(nodes) == 1:
             raise InputError("--sacrum and --tibia are the same port. Give one node for each.")
-        roles = dict(zip(pairing.ROLES, nodes, strict=True)) if sacrum else pairing.assign_roles(nodes)
+        roles = dict(zip(ROLES, nodes, strict=True)) if sacrum else pairing.assign_roles(nodes)
         pairing.pair(roles, {"sacrum": sacrum_forward, "tibia": tibia_forward}, shared)
         for role, node in roles.items():
             say(f"{node.port}: {role} node, with {node.ask().get('forward')} forward.")
@@ -95,3 +65,29 @@ def pair(
         f"If it is in the tibia's case, pair again with --sacrum {roles['tibia'].port} --tibia {roles['sacrum'].port} "
         "and both forward axes."
     )
+
+
+def calibrate(ports: PortsOption = None, as_json: JsonOption = False) -> None:
+    """Find each accelerometer's offsets and gains, by laying the node on each of its six sides."""
+    from stancekit.nodes import calibration
+    from stancekit.nodes.discovery import open_nodes
+    from stancekit.nodes.node import kept_awake
+
+    def guide(taken: str | None, left: list[str]) -> None:
+        lead = f"Took {taken}." if taken else "Rest the node on each side in turn, in any order, with hands off."
+        tell(f"{lead} Lay it with {left[0]} up. Still to do: {' '.join(left)}" if left else lead)
+
+    found = []
+    with open_nodes(ports or (), tell) as nodes:
+        for node in nodes:
+            tell(f"{node.port}: calibrating the {node.ask().get('role') or 'unpaired'} node.")
+            with kept_awake([other for other in nodes if other is not node]):
+                fit = calibration.calibrate(node, guide)
+            found.append({"port": node.port, **asdict(fit)})
+            if not as_json:
+                axes = zip("xyz", fit.offset_ug, fit.gain_ppm, strict=True)
+                rows = [(axis, f"{offset_ug / 1e3:.1f}", f"{gain_ppm / 1e6:.4f}") for axis, offset_ug, gain_ppm in axes]
+                print_table(("Axis", "Offset, mg", "Gain"), rows)
+                say(f"{node.port}: stored. Without it, gravity read up to {1e3 * fit.error_before_g:.0f} mg wrong.")
+    if as_json:
+        print_json("node calibrate", nodes=found)

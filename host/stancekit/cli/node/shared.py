@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from stancekit.nodes.progress import Advance
 
 OUTPUT_FORMAT = 1
+DEFAULT_FOLDER = Path("trials")
 
 PortsOption = Annotated[
     list[str] | None,
@@ -23,6 +25,12 @@ PortsOption = Annotated[
         metavar="PORT",
         help="A node's serial port; may be repeated. Default: STANCEKIT_PORTS, else all on USB.",
     ),
+]
+FolderOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The download folder.")]
+AnalyzeOption = Annotated[bool, typer.Option("--analyze", help="Write a report for each whole trial that has none.")]
+MassOption = Annotated[float | None, typer.Option("--mass", metavar="KG", help="The person's mass in kilograms.")]
+ManifestOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Add each valid trial to this study manifest, CSV or xlsx.")
 ]
 
 

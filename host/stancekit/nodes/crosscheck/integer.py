@@ -69,7 +69,9 @@ def replay(log: NodeLog) -> Sway:
 
 def differences(results: Mapping[str, Fields], expected: Replay) -> Iterator[Difference]:
     """Between the stored `results`, by role, and the replay. The earliest comes first."""
-    stored = {role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()}
+    stored: dict[str, Any] = {
+        role: result["own"] if isinstance(result.get("own"), dict) else {} for role, result in results.items()
+    }
     early = [each for role, own in stored.items() if (each := _causal_difference(role, own, expected.own[role]))]
     yield from sorted(early, key=lambda each: each.time_s or 0)
     for key, stage in _OWN_STAGES.items():

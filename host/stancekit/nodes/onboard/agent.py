@@ -10,6 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_FOLDER_MODE = 0x4000
+_WATCHDOG_MS = 300_000
+
 
 def serve(text: str, checksum: int) -> None:
     request = a2b_base64(text)
@@ -32,7 +35,7 @@ def serve(text: str, checksum: int) -> None:
 def hold_watchdog() -> None:
     # If the host goes away, the watchdog sends the node back to work.
     if exists("lib/stancekit_node"):
-        __import__("machine").WDT(timeout=300_000).feed()
+        __import__("machine").WDT(timeout=_WATCHDOG_MS).feed()
 
 
 def exists(path: str) -> bool:
@@ -42,12 +45,16 @@ def exists(path: str) -> bool:
         return False
 
 
+def is_folder(path: str) -> bool:
+    return bool(os.stat(path)[0] & _FOLDER_MODE)
+
+
 def names(folder: str) -> "list[str]":
     return os.listdir(folder) if exists(folder) else []
 
 
 def fingerprint(path: str) -> "tuple[int, str] | None":
-    if not exists(path) or os.stat(path)[0] & 0x4000:
+    if not exists(path) or is_folder(path):
         return None
     digest = sha256()
     with open(path, "rb") as file:
@@ -79,7 +86,7 @@ def rename(paths: "list[str]", suffix: str) -> None:
 
 def remove(paths: "list[str]") -> None:
     for path in paths:
-        if exists(path) and not os.stat(path)[0] & 0x4000:
+        if exists(path) and not is_folder(path):
             os.remove(path)
         elif exists(path) and not names(path):
             os.rmdir(path)
