@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks that the parts fit the enclosure, then writes an STL per site into a folder (default: here) and redraws
-# enclosure.png. Needs OpenSCAD, and xvfb-run where there is no screen.
+# enclosure.png. Needs OpenSCAD, and xvfb-run on Linux without a screen.
 set -euo pipefail
 out=$(realpath "${1:-.}")
 cd "$(dirname "$0")"
@@ -14,5 +14,5 @@ fi
 for site in sacrum tibia; do
     openscad -q -D "site=\"$site\"" -o "$out/$site.stl" enclosure.scad
 done
-$([ -n "${DISPLAY:-}" ] || echo xvfb-run -a) openscad -q -D 'part="exploded"' --colorscheme Tomorrow \
+$([[ -n ${DISPLAY:-} || $OSTYPE != linux* ]] || echo xvfb-run -a) openscad -q -D 'part="exploded"' --colorscheme Tomorrow \
     --imgsize 1100,640 --camera 40,60,0,52,0,80,255 -o enclosure.png enclosure.scad

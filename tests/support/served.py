@@ -1,10 +1,14 @@
 """Simulated nodes behind serial ports, and things that go wrong on their cables."""
 
 import json
+import os
 import random
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
 
+from stancekit.nodes.discovery import PORTS_VARIABLE
 from stancekit.nodes.node import ROLES, Node
 from stancekit.sim.nodes.serve import ServedNodes
 from tests.support.nodes import stance_motions
@@ -26,6 +30,21 @@ def served(files=(), *, alone=False, **options):
         if alone:
             switch_off(nodes, "tibia")
         yield nodes
+
+
+@contextmanager
+def serving(*arguments):
+    """Runs `stancekit sim serve` in a process of its own, and gives the ports that it announces."""
+    micropython()
+    command = [sys.executable, "-c", "from stancekit.cli import main; main()", *arguments]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            ports = next(line for line in server.stdout if PORTS_VARIABLE in line).strip().partition("=")[2]
+            yield ports
+        finally:
+            server.terminate()
+    assert server.returncode == 0
+    assert not any(map(os.path.lexists, ports.split(",")))
 
 
 def switch_off(nodes, role):

@@ -17,6 +17,7 @@ from stancekit.nodes import bench
 from stancekit.sim.nodes.imu import ImuTraits, Lsm6dsox
 from stancekit.sim.sensor import SensorErrors
 from tests.support.data import ROOT
+from tests.support.manual import run_examples
 
 MOTION = [1.0, -2.0, 9.0, 0.3, -0.7, 1.1]
 
@@ -105,6 +106,13 @@ def test_the_bench_command(bus, stancekit_cli, tmp_path):
     bus(part="lsm6dso32", noise=SensorErrors())
     status, output, _ = stancekit_cli("bench-imu", "--duration", "2")
     assert (status, "LSM6DSO32" in output) == (1, True)
+
+
+def test_the_manuals_example(bus, stancekit_cli, tmp_path, monkeypatch, capsys):
+    bus(noise=SensorErrors())
+    monkeypatch.chdir(tmp_path)
+    assert run_examples("hardware/testing.md", stancekit_cli, capsys).count("pass") == 4
+    assert (tmp_path / "bench" / "imu.csv").exists()
 
 
 def test_the_bench_command_says_what_is_missing(bus, stancekit_cli, monkeypatch):

@@ -24,7 +24,19 @@ from stancekit.sim.nodes.board import SEND_S
 from stancekit.sim.nodes.port import SerialPort
 from stancekit.sim.nodes.serve import ACC_OFFSET_G, ACC_SENSITIVITY
 from tests.support.runtimes import micropython
-from tests.support.served import ROLES, Damage, Unplug, as_json, cable, on_flash, port, port_options, served, state
+from tests.support.served import (
+    ROLES,
+    Damage,
+    Unplug,
+    as_json,
+    cable,
+    on_flash,
+    port,
+    port_options,
+    served,
+    serving,
+    state,
+)
 
 XTENSA_MPY = 10 << 10 | 3 << 8 | 6
 
@@ -255,6 +267,12 @@ def test_a_calibration_that_is_not_finished_changes_nothing(nodes, stancekit_cli
     assert (status, "Nothing was changed" in errors, on_flash(nodes, "tibia")) == (2, True, before)
 
 
+@pytest.mark.parametrize("line", ["press", "press knee", "kick tibia", "turn tibia", "turn tibia up", "hold tibia +x"])
+def test_the_bench_says_what_it_takes(nodes, line):
+    with pytest.raises(InputError, match="Type press"):
+        nodes.obey(line)
+
+
 def test_calibration_does_not_need_square_positions():
     tilts = Rotation.from_rotvec(np.random.default_rng(0).uniform(-0.15, 0.15, (6, 3)))
     offset, gain = np.array([0.03, -0.02, 0.01]), np.array([1.02, 0.99, 0.97])
@@ -263,21 +281,13 @@ def test_calibration_does_not_need_square_positions():
 
 
 def test_sim_serve_and_stock_mpremote(tmp_path, stancekit_cli, monkeypatch):
-    micropython()
-    command = [sys.executable, "-c", "from stancekit.cli import main; main()", "sim", "serve", "--speed", "10"]
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            ports = next(line for line in server.stdout if discovery.PORTS_VARIABLE in line).strip().partition("=")[2]
-            monkeypatch.setenv(discovery.PORTS_VARIABLE, ports)
-            (tmp_path / "there.bin").write_bytes(bytes(range(256)) * 3)
-            steps = "cp there.bin :kept.bin + ls + cp :kept.bin back.bin + rtc --set + eval 6*7 + reset".split()  # noqa: SIM905
-            mpremote = [sys.executable, "-m", "mpremote", "connect", ports.split(",")[0], *steps]
-            done = subprocess.run(mpremote, cwd=tmp_path, capture_output=True, text=True, timeout=60)
-            assert (done.returncode, "768 kept.bin" in done.stdout, "\n42\n" in done.stdout) == (0, True, True)
-            assert (tmp_path / "back.bin").read_bytes() == (tmp_path / "there.bin").read_bytes()
-            status, output, _ = stancekit_cli("node", "status")
-            assert (status, "sacrum" in output, "tibia" in output) == (0, True, True)
-        finally:
-            server.terminate()
-    assert server.returncode == 0
-    assert not any(map(os.path.lexists, ports.split(",")))
+    with serving("sim", "serve", "--speed", "10") as ports:
+        monkeypatch.setenv(discovery.PORTS_VARIABLE, ports)
+        (tmp_path / "there.bin").write_bytes(bytes(range(256)) * 3)
+        steps = "cp there.bin :kept.bin + ls + cp :kept.bin back.bin + rtc --set + eval 6*7 + reset".split()  # noqa: SIM905
+        mpremote = [sys.executable, "-m", "mpremote", "connect", ports.split(",")[0], *steps]
+        done = subprocess.run(mpremote, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+        assert (done.returncode, "768 kept.bin" in done.stdout, "\n42\n" in done.stdout) == (0, True, True)
+        assert (tmp_path / "back.bin").read_bytes() == (tmp_path / "there.bin").read_bytes()
+        status, output, _ = stancekit_cli("node", "status")
+        assert (status, "sacrum" in output, "tibia" in output) == (0, True, True)

@@ -22,9 +22,9 @@ def crosscheck(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the nodes' own result against this computer's: bit for bit, and in floating point.
+    """Check the nodes' own result against this computer's.
 
-    A difference is a result, with an error finding, so the exit status is still 0.
+    It is repeated bit for bit, and in floating point. A difference is an error finding, and the exit status is still 0.
     """
     from stancekit.files.node_log import read_node_log
     from stancekit.nodes.crosscheck import compare

@@ -19,7 +19,7 @@ _OUTCOMES = {True: "pass", False: "FAIL", None: "not tested"}
 
 
 def selftest(ports: PortsOption = None, as_json: JsonOption = False) -> None:
-    """Test each node's IMU, noise, true rate, flash, battery, link and sync. Lay the nodes still on a table.
+    """Test each node's sensor, flash, battery, link and sync. Lay the nodes still on a table.
 
     The exit status is 1 if a check fails.
     """
@@ -44,7 +44,7 @@ def bench_imu(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the readings here, as imu.csv.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check a still LSM6DSOX that is wired to this computer, through Adafruit's driver (the bench extra).
+    """Check a still LSM6DSOX that is wired to this computer. It needs Adafruit's driver.
 
     The exit status is 1 if a check fails.
     """

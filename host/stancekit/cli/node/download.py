@@ -29,7 +29,7 @@ def download(
     ports: PortsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Copy and verify the trials that are not here yet, from one node or both. Nothing is erased."""
+    """Copy and verify new trials, from one node or both. Nothing is erased."""
     from stancekit.cli.node.filing import Filing, describe, trials_of
     from stancekit.nodes.discovery import open_nodes
 
@@ -62,7 +62,7 @@ def erase(
     ports: PortsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Erase the trials that have a verified copy in the download folder."""
+    """Erase the trials that have a verified copy here. Give the --out that they were downloaded to."""
     from stancekit.nodes import download as copying
     from stancekit.nodes.archive import Archive
     from stancekit.nodes.discovery import open_nodes

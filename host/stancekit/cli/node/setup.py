@@ -41,7 +41,7 @@ def pair(
     countdown: Annotated[int | None, typer.Option(metavar="S", help="The wait before it, 4 to 30 s.")] = None,
     ports: PortsOption = None,
 ) -> None:
-    """Give two nodes their roles, forward axes, fresh keys and the time. Settings not given are kept."""
+    """Give two nodes their roles and forward axes. They get fresh keys and the time. Settings not given are kept."""
     from stancekit.nodes import pairing
     from stancekit.nodes.discovery import open_nodes
     from stancekit.nodes.node import ROLES
@@ -68,7 +68,7 @@ def pair(
 
 
 def calibrate(ports: PortsOption = None, as_json: JsonOption = False) -> None:
-    """Find each accelerometer's offsets and gains, by laying the node on each of its six sides."""
+    """Find each accelerometer's offsets and gains. Lay the node on each of its six sides."""
     from stancekit.nodes import calibration
     from stancekit.nodes.discovery import open_nodes
     from stancekit.nodes.node import kept_awake

@@ -51,8 +51,9 @@ def status(ports: PortsOption = None, as_json: JsonOption = False) -> None:
         print_json("node status", nodes=found)
         return
     columns = [_status_lines(each) for each in found]
-    titles = dict.fromkeys(title for column in columns for title in column)
-    print_table(("", *(each["port"] for each in found)), [(key, *(c.get(key) for c in columns)) for key in titles])
+    titles = dict.fromkeys(title for column in columns for title, cell in column.items() if cell is not None)
+    rows = [(title, *(column.get(title) for column in columns)) for title in titles]
+    print_table(("", *(each["port"] for each in found)), rows)
     for each in found:
         for remark in _status_remarks(each):
             say(f"{each['port']}: {remark}")

@@ -16,9 +16,10 @@ import numpy as np
 from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.nodes.firmware import architecture, compiled_firmware
+from stancekit.nodes.node import ROLES
 from stancekit.recording import GRAVITY_M_S2
 from stancekit.sim.body import simulate_stance
-from stancekit.sim.nodes.board import Board, NodeSetup
+from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.imu import ImuTraits, Motion
 from stancekit.sim.nodes.pair import NodePair
 from stancekit.sim.nodes.playback import prepare_playback
@@ -40,6 +41,8 @@ _SLICE_S = 0.05  # of virtual time between looks at the ports
 _LONGEST_WAIT_S = 0.01
 _MOST_LAG_S = 0.1  # a machine that is too slow does not rush to catch up
 _WORN_MARGIN_S = 1.0
+_HOLD_S = 3.5
+_NOISE_BANDWIDTH_HZ = 208  # half the sensor's rate
 _HURRY_S = 6.0  # of virtual time after anything happens
 _Result = TypeVar("_Result")
 
@@ -73,7 +76,7 @@ class ServedNodes:
             raise InputError(f"--speed is {speed:g}. Give a number above 0, up to {MAX_SPEED:g}.")
         self.speed = speed
         self._hurry_until_s = 0.0
-        self.faces_up = dict.fromkeys((SACRUM, TIBIA), "+z")
+        self.faces_up = dict.fromkeys(ROLES, "+z")
         self._is_playback = motions is not None
         self._motions = motions or _simulated_person(seed)
         self._noise = np.random.default_rng(seed)
@@ -87,10 +90,10 @@ class ServedNodes:
                 has_repl=True,
                 is_blank=blank,
             )
-            for role, error, ppm in zip((SACRUM, TIBIA), clock_error_pct, crystal_ppm, strict=True)
+            for role, error, ppm in zip(ROLES, clock_error_pct, crystal_ppm, strict=True)
         ]
         self.pair = NodePair(*setups, packet_loss=packet_loss, paired=not blank, runtime=runtime, seed=seed)
-        self.boards = dict(zip((SACRUM, TIBIA), self.pair.boards, strict=True))
+        self.boards = dict(zip(ROLES, self.pair.boards, strict=True))
         self._addressed = self.pair.sacrum
         for role, board in self.boards.items():
             board.imu.motion = self._motion(role)
@@ -136,18 +139,23 @@ class ServedNodes:
 
     def obey(self, line: str) -> None:
         """Do what a person at the bench would, as in `press tibia` or `turn sacrum -x`."""
-        verb, role, *rest = [*line.lower().split(), "", ""][: max(len(line.split()), 2)]
-        actions: dict[tuple[str, ...], Callable[[Board], object]] = {
-            ("press",): lambda board: board.press(self.pair.now_s),
-            ("hold",): lambda board: board.press(self.pair.now_s, 3.5),
-            ("reset",): lambda board: board.boot(self.pair.now_s),
-            ("unplug",): lambda board: self.ports[role].unplug(),
-            ("plug",): lambda board: self.ports[role].plug(),
-            **{("turn", face): lambda board: self.faces_up.update({role: rest[0]}) for face in FORWARD_AXES},
+        match line.lower().split():
+            case ["turn", role, face] if role in self.boards and face in FORWARD_AXES:
+                self.do(lambda: self.faces_up.update({role: face}))
+            case [verb, role] if role in self.boards and verb in (actions := self._actions(role)):
+                self.do(actions[verb])
+            case _:
+                raise InputError(BENCH_HELP)
+
+    def _actions(self, role: str) -> dict[str, Callable[[], None]]:
+        board, port = self.boards[role], self.ports[role]
+        return {
+            "press": lambda: board.press(self.pair.now_s),
+            "hold": lambda: board.press(self.pair.now_s, _HOLD_S),
+            "reset": lambda: board.boot(self.pair.now_s),
+            "unplug": port.unplug,
+            "plug": port.plug,
         }
-        if role not in self.boards or (verb, *rest) not in actions:
-            raise InputError(BENCH_HELP)
-        self.do(lambda: actions[verb, *rest](self.boards[role]))
 
     def _run(self) -> None:
         pair, paced_s, owed_s = self.pair, time.monotonic(), 0.0
@@ -190,7 +198,8 @@ class ServedNodes:
     def _motion(self, role: str) -> Motion:
         offset_m_s2 = GRAVITY_M_S2 * np.array(ACC_OFFSET_G[role])
         errors = SensorErrors()
-        noise_sd = np.repeat([errors.acc_noise_m_s2_rthz, errors.gyro_noise_rad_s_rthz], 3) * math.sqrt(208)
+        noise_densities = np.repeat([errors.acc_noise_m_s2_rthz, errors.gyro_noise_rad_s_rthz], 3)
+        noise_sd = noise_densities * math.sqrt(_NOISE_BANDWIDTH_HZ)
 
         def motion(time_s: Array) -> Array:
             trial_s = time_s - self.pair.trial_start_s
