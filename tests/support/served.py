@@ -1,22 +1,25 @@
 """Simulated nodes behind serial ports, and things that go wrong on their cables."""
 
 import json
+import os
 import random
+import subprocess
+import sys
 import time
 from contextlib import contextmanager
 
-from stancekit.nodes.node import Node
+from stancekit.nodes.discovery import PORTS_VARIABLE
+from stancekit.nodes.node import ROLES, Node
 from stancekit.sim.nodes.serve import ServedNodes
 from tests.support.nodes import stance_motions
 from tests.support.runtimes import micropython
 
 SPEED = 25
-ROLES = ("sacrum", "tibia")
 
 
 @contextmanager
-def served(files=(), **options):
-    """`files` go on the flash of each node, by role, before it starts."""
+def served(files=(), *, alone=False, **options):
+    """`files` go on the flash of each node, by role, before it starts. With `alone`, only the sacrum node is on."""
     micropython()
     if "motions" not in options:
         options["motions"] = dict(zip(ROLES, stance_motions(20), strict=True))
@@ -24,7 +27,29 @@ def served(files=(), **options):
     for role, stored in dict(files).items():
         nodes.boards[role].flash.store(stored)
     with nodes:
+        if alone:
+            switch_off(nodes, "tibia")
         yield nodes
+
+
+@contextmanager
+def serving(*arguments):
+    """Runs `stancekit sim serve` in a process of its own, and gives the ports that it announces."""
+    micropython()
+    command = [sys.executable, "-c", "from stancekit.cli import main; main()", *arguments]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            ports = next(line for line in server.stdout if PORTS_VARIABLE in line).strip().partition("=")[2]
+            yield ports
+        finally:
+            server.terminate()
+    assert server.returncode == 0
+    assert not any(map(os.path.lexists, ports.split(",")))
+
+
+def switch_off(nodes, role):
+    """Also spares the time that an idle node takes to simulate."""
+    nodes.do(lambda: nodes.boards[role].halt(nodes.pair.now_s))
 
 
 def port(nodes, role="sacrum"):

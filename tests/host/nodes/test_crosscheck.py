@@ -6,7 +6,7 @@ from array import array
 
 import pytest
 
-from stancekit.nodes import crosscheck
+from stancekit.nodes.crosscheck import compare
 from stancekit_core import log
 from stancekit_core.packing import BLOCK_SAMPLES, LARGEST_PACKED_BYTES, pack_block, unpack_block
 from tests.support.node_logs import rewritten, trial_logs, with_fields, write_logs
@@ -69,7 +69,7 @@ def test_a_wrong_count_is_found(check):
 
 
 def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
-    analyze = crosscheck.analyze_recordings
+    analyze = compare.analyze_recordings
 
     def reversed_from_5_s(recordings, options):
         tibia = recordings["tibia"]
@@ -77,7 +77,7 @@ def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
         tibia.acc_m_s2[tibia.time_s > 5, 0] = 2 * late[0] - late
         return analyze(recordings, options)
 
-    monkeypatch.setattr(crosscheck, "analyze_recordings", reversed_from_5_s)
+    monkeypatch.setattr(compare, "analyze_recordings", reversed_from_5_s)
     result = check(*trial_logs())
     assert (result["measures"]["bit_exact"], result["measures"]["within_tolerance"]) == (True, False)
     assert (result["first_difference"]["stage"], 2 < result["first_difference"]["time_s"] < 5) == (
@@ -86,10 +86,11 @@ def test_a_float_analysis_that_parts_is_placed(check, monkeypatch):
     )
 
 
-def test_a_cut_short_log_is_not_called_exact(check):
+def test_a_cut_short_log_is_not_called_exact(check, stancekit_cli, tmp_path):
     sacrum, tibia = trial_logs()
     result = check(sacrum, tibia[:8000])
     assert (result["measures"]["bit_exact"], "cut short" in result["unavailable"]["bit_exact"]) == (None, True)
+    assert "cannot be checked. A log" in stancekit_cli("crosscheck", tmp_path)[1]
 
 
 @pytest.mark.parametrize("spoil", [lambda log: log[:6000] + b"?" + log[6000:], lambda log: log[:-4000]])
@@ -119,10 +120,10 @@ def test_a_senseless_result_is_a_difference(check, fields):
     json.dumps(result)
 
 
-def test_what_cannot_be_checked_is_refused(stancekit_cli, tmp_path):
+def test_what_cannot_be_checked_is_refused(stancekit_cli, tmp_path, other_logs):
     sacrum, tibia = trial_logs()
     for logs, cause in (
-        ((sacrum, trial_logs(1)[1]), "different trials"),
+        ((sacrum, other_logs[1]), "different trials"),
         ((sacrum, sacrum), "both the sacrum's"),
         ((sacrum, with_fields(tibia, log.HEADER, algorithm=99)), "algorithm 99"),
         ((sacrum, with_fields(tibia, log.HEADER, samples=999_999)), "no node records"),
