@@ -15,11 +15,11 @@ from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
-import ezc3d
 import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.files.text import read_start
 
 MAX_C3D_BYTES = 200_000_000  # ezc3d needs over ten times a file's size in memory
 _BLOCK_BYTES = 512
@@ -64,19 +64,13 @@ class C3d:
 
 def is_c3d(path: Path) -> bool:
     """Whether a file is named as C3D or begins like one."""
-    if path.suffix.lower() == ".c3d":
-        return True
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return _parameter_start(file.read(_HEAD_BYTES)) is not None
-    except OSError:
-        return False
+    return path.suffix.lower() == ".c3d" or _parameter_start(read_start(path, _HEAD_BYTES)) is not None
 
 
 def open_c3d(path: Path, *, force_plates: bool = False) -> C3d:
     """Read a whole C3D file, or raise `InputError`. `force_plates` fills `content["data"]["platform"]`."""
+    import ezc3d  # slow to import, and a table does not need it
+
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, not a file.")

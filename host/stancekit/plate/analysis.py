@@ -7,7 +7,8 @@ from stancekit.arrays import Array
 from stancekit.catalogue import plate as catalogue
 from stancekit.catalogue.values import Values, in_catalogue_order
 from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.findings import worst_first
+from stancekit.plate.checks import axis_findings, length_findings
 from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import Stance, find_stance
 from stancekit.result import Result
@@ -16,10 +17,8 @@ from stancekit.standing.acceleration import whitney
 from stancekit.standing.availability import MIN_WHITNEY_S
 from stancekit.standing.columns import AXES, cop_measures
 from stancekit.standing.mechanics import CopSway, cop_sway
-from stancekit.standing.sway import MIN_SPECTRUM_S
 
 MIN_LOWPASS_HZ = 0.1
-SWAPPED_RATIO = 1.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,6 +36,7 @@ def analyze_plate_recording(
     start_s: float | None = None,
     end_s: float | None = None,
 ) -> PlateResult:
+    """The measures of the longest stretch in which someone stands on the plate, at the plate's own rate."""
     stance = find_stance(plate, start_s, end_s)
     cop = cop_sway(filtered_mm(stance, lowpass_hz, plate.source) @ plate.body_matrix(axes), rate_hz=stance.rate_hz)
     values = cop_measures(cop) | whitney_values("cop", cop.trace_mm, stance.rate_hz, ("mm_s", "mm"))
@@ -44,10 +44,7 @@ def analyze_plate_recording(
     values["plate_masked_pct"] = 100 * stance.masked_share
     measures, unavailable = in_catalogue_order(values, catalogue.SECTIONS)
 
-    findings = [*plate.findings, *stance.findings, *_axis_findings(axes, cop)]
-    if stance.duration_s < MIN_SPECTRUM_S - 1e-6:
-        observation = f"The trial lasts {stance.duration_s:.1f} s, too short for frequency measures."
-        findings.append(Finding(Severity.WARNING, "too_short", observation, "Record 60 s."))
+    findings = [*plate.findings, *stance.findings, *axis_findings(axes, cop), *length_findings(stance.duration_s)]
     signals = {"time_s": stance.time_s, "cop_ap_mm": cop.trace_mm[:, 0], "cop_ml_mm": cop.trace_mm[:, 1]}
     return PlateResult(
         command="plate",
@@ -96,16 +93,3 @@ def whitney_values(prefix: str, trace: Array, rate_hz: float, units: tuple[str, 
         for name, unit in (("npl", units[0]), ("rms", units[1]), ("p2p", units[1])):
             values[f"{prefix}_whitney_{name}_{axis}_{unit}"] = getattr(found, name, f"Needs {MIN_WHITNEY_S:g} s.")
     return values
-
-
-def _axis_findings(axes: PlateAxes, cop: CopSway) -> list[Finding]:
-    if axes.forward_stated:
-        return []
-    observation = (
-        f"The file does not say which way the person faced, so the plate's {axes.forward} was taken as forward."
-    )
-    advice = "If that is wrong, give --plate-forward. Only the measures by axis depend on it."
-    if cop.ml.rms_distance > SWAPPED_RATIO * cop.ap.rms_distance:
-        observation += " Sway is much larger sideways than forward, so AP and ML may be swapped."
-        return [Finding(Severity.WARNING, "plate_axes_doubtful", observation, advice)]
-    return [Finding(Severity.INFO, "plate_axes_assumed", observation, advice)]

@@ -3,30 +3,26 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import permutations, product
 
 import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
-from stancekit.catalogue.values import Values, in_catalogue_order
+from stancekit.catalogue.values import Values, in_catalogue_order, reasons
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity, worst_first
-from stancekit.plate.analysis import filtered_mm, plate_settings, whitney_values
-from stancekit.plate.lag import Lag, find_lag
+from stancekit.plate.alignment import MIN_MATCH, align, alignment_findings, resampled_mm
+from stancekit.plate.analysis import plate_settings, whitney_values
 from stancekit.plate.recording import PlateAxes, PlateRecording
-from stancekit.plate.stance import Stance, find_stance
-from stancekit.signals.resample import EvenSignal, resample
+from stancekit.plate.stance import find_stance
 from stancekit.signals.runs import Span
 from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.analysis import StandingResult
 from stancekit.standing.columns import AXES, cop_measures
-from stancekit.standing.fusion import BANDWIDTH_HZ
 from stancekit.standing.mechanics import cop_sway
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
 WHITNEY_WINDOW_S = (-10.0, 1.0)
-MIN_MATCH = 0.5
 MASS_TOLERANCE = 0.1
 
 
@@ -51,28 +47,28 @@ def compare_with_plate(
     time_s, stance = result.signals["time_s"], find_stance(plate)
     acc_m_s2 = _columns(result, "sacrum_acc_{}_m_s2")
     if acc_m_s2 is None or result.measures["acc_rms_ap_m_s2"] is None:
-        values: Values = {
-            each.name: result.unavailable["acc_rms_ap_m_s2"] for part in COMPARISON_SECTIONS for each in part.measures
-        }
+        values = reasons(dict.fromkeys(COMPARISON_SECTIONS, result.unavailable["acc_rms_ap_m_s2"]))
         return _extended(result, plate_settings(plate, stance, axes), values, [], {})
     estimate_mm = _columns(result, "cop_{}_mm")
     # An accelerometer that leans forward reads backward.
-    lag, lag_s, fitted = _best_lag(
-        time_s, -acc_m_s2 if estimate_mm is None else estimate_mm, plate, stance, axes, window_s
-    )
+    sway = -acc_m_s2 if estimate_mm is None else estimate_mm
+    alignment = align(time_s, sway, plate, stance, axes=axes, window_s=window_s)
+    lag_s, fitted = alignment.lag_s, alignment.axes
 
     # Found again within the overlap, so that what happened on the plate outside it raises no finding.
     first_s, last_s = max(time_s[0] - lag_s, stance.start_s), min(time_s[-1] - lag_s, stance.time_s[-1])
     margin_s = 1 / stance.rate_hz
     within = find_stance(plate, max(first_s - margin_s / 2, 0), last_s + margin_s)
     rows = (time_s - lag_s >= first_s - 1e-6) & (time_s - lag_s <= last_s + 1e-6)
-    plate_mm = _on_grid(plate, stance, time_s[rows][0] - lag_s, int(rows.sum())) @ plate.body_matrix(fitted)
+    plate_mm = resampled_mm(plate, stance, start_s=time_s[rows][0] - lag_s, count=int(rows.sum()))
+    plate_mm = plate_mm @ plate.body_matrix(fitted)
     traces = _Traces(
         plate_mm - plate_mm.mean(axis=0), acc_m_s2[rows], None if estimate_mm is None else estimate_mm[rows]
     )
 
-    values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": lag.correlation}
-    findings = [*plate.findings, *within.findings, *_findings(lag, axes, fitted, len(plate_mm), within, result)]
+    values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": alignment.correlation}
+    findings = [*plate.findings, *within.findings, *alignment_findings(alignment)]
+    findings += _trial_findings(len(plate_mm) / ANALYSIS_RATE_HZ, within.mass_kg, result.settings["mass_kg"])
     findings += _reversal_findings(values)
     # Shifted to the estimate's mean over the same rows, so that the two overlay.
     shown_mm = np.full((len(time_s), 2), np.nan)
@@ -88,39 +84,6 @@ def _columns(result: StandingResult, name: str) -> Array | None:
     return np.column_stack([result.signals[name.format(axis)] for axis in AXES])
 
 
-def _on_grid(plate: PlateRecording, stance: Stance, start_s: float, count: int) -> Array:
-    """The plate's COP with the bandwidth and rate of the sensors' estimate, in its own axes."""
-    signal = EvenSignal(filtered_mm(stance, BANDWIDTH_HZ, plate.source), stance.start_s, stance.rate_hz)
-    return resample(signal, start_s=start_s, count=count, rate_hz=ANALYSIS_RATE_HZ)
-
-
-def _best_lag(
-    time_s: Array, sway: Array, plate: PlateRecording, stance: Stance, axes: PlateAxes, window_s: Span
-) -> tuple[Lag, float, PlateAxes]:
-    """The match, the lag between the two files' first samples, and the plate's axes that go with it."""
-    candidates = [
-        replace(axes, forward=signs[0] + names[0], left=signs[1] + names[1])
-        for names, signs in product(permutations(plate.axis_names), product("+-", repeat=2))
-        if (not axes.forward_stated or signs[0] + names[0] == axes.forward)
-        and (not axes.left_stated or signs[1] + names[1] == axes.left)
-    ]
-    shift_s = stance.start_s - float(time_s[0])  # from a lag between the files to one between these stretches
-    lag = find_lag(
-        sway,
-        _on_grid(plate, stance, stance.start_s, int((stance.time_s[-1] - stance.start_s) * ANALYSIS_RATE_HZ) + 1),
-        [plate.body_matrix(each) for each in candidates],
-        (window_s[0] + shift_s, window_s[1] + shift_s),
-        rate_hz=ANALYSIS_RATE_HZ,
-    )
-    if lag is None:
-        raise InputError(
-            f"{plate.source}: with a lag of {window_s[0]:g} to {window_s[1]:g} s, its loaded stretch "
-            f"({stance.start_s:.1f}-{stance.time_s[-1]:.1f} s) overlaps too little with the sensors' "
-            f"({time_s[0]:.1f}-{time_s[-1]:.1f} s). Widen --plate-window."
-        )
-    return lag, lag.seconds - shift_s, candidates[lag.turn]
-
-
 def _measures(traces: _Traces, result: StandingResult) -> Values:
     rate_hz, estimate_mm = ANALYSIS_RATE_HZ, traces.estimate_mm
     values: Values = {"plate_overlap_s": len(traces.plate_mm) / rate_hz}
@@ -131,8 +94,7 @@ def _measures(traces: _Traces, result: StandingResult) -> Values:
             values |= {f"{prefix}_{name}": cop[name] for name in PAIRED_COP_NAMES}
             values |= whitney_values(f"{prefix}_cop", trace_mm, rate_hz, ("mm_s", "mm"))
     if estimate_mm is None:
-        reason = result.unavailable["cop_rdist_mm"]
-        return {each.name: reason for section in COMPARISON_SECTIONS for each in section.measures} | values
+        return reasons(dict.fromkeys(COMPARISON_SECTIONS, result.unavailable["cop_rdist_mm"])) | values
     for axis, ours, theirs in zip(AXES, (estimate_mm - estimate_mm.mean(axis=0)).T, traces.plate_mm.T, strict=True):
         scale = float(ours.std() * theirs.std())
         values[f"plate_rmse_{axis}_mm"] = float((ours - theirs).std())
@@ -140,33 +102,11 @@ def _measures(traces: _Traces, result: StandingResult) -> Values:
     return values
 
 
-def _findings(
-    lag: Lag, asked: PlateAxes, fitted: PlateAxes, count: int, stance: Stance, result: StandingResult
-) -> list[Finding]:
+def _trial_findings(overlap_s: float, weighed_kg: float | None, mass_kg: float | None) -> list[Finding]:
     findings = []
-    if lag.correlation < MIN_MATCH or lag.is_at_edge:
-        fault = (
-            f"match poorly (r = {lag.correlation:.2f})"
-            if lag.correlation < MIN_MATCH
-            else "match best at the window's edge"
-        )
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "plate_lag_doubtful",
-                f"The plate and the sensors {fault}, so the lag, and the comparison with it, may be wrong.",
-                "Check that the files are one trial, and widen the search, as in --plate-window=-30:30. In a hip "
-                "strategy the sacrum alone matches poorly: add the tibia and --height.",
-            )
-        )
-    if not (asked.forward_stated and asked.left_stated):
-        observation = f"The plate's {fitted.forward} was taken as forward and {fitted.left} as left, which match best."
-        advice = "To test the sensors' directions too, give --plate-forward and --plate-left."
-        findings.append(Finding(Severity.INFO, "plate_axes_fitted", observation, advice))
-    if (overlap_s := count / ANALYSIS_RATE_HZ) < WHITNEY_SKIP_S + WHITNEY_LENGTH_S:
+    if overlap_s < WHITNEY_SKIP_S + WHITNEY_LENGTH_S:
         observation = f"The plate and the sensors overlap for {overlap_s:.1f} s, short of the 45 s that Whitney used."
         findings.append(Finding(Severity.INFO, "plate_short_overlap", observation, "Record both for longer."))
-    mass_kg, weighed_kg = result.settings["mass_kg"], stance.mass_kg
     if mass_kg and weighed_kg and abs(weighed_kg / mass_kg - 1) > MASS_TOLERANCE:
         observation = f"The plate carries {weighed_kg:.1f} kg, but --mass is {mass_kg:g} kg."
         advice = "Check that it is the same person, with both feet on the plate."

@@ -50,7 +50,7 @@ class PlateRecording:
         forward, left = self._parse(forward, "forward"), self._parse(left, "left")
         if forward and left and forward[1] == left[1]:
             raise InputError(f"The plate's forward and left cannot both lie along {left[1]}.")
-        ring = [*_both(self.axes), *map(opposite, _both(self.axes))]  # each a quarter turn left of the one before
+        ring = [*_both(self.axes), *map(_opposite, _both(self.axes))]  # each a quarter turn left of the one before
         if forward:
             return PlateAxes(forward, left or ring[ring.index(forward) - 3], True, bool(left) or self.axes.left_stated)
         if left:
@@ -68,7 +68,7 @@ class PlateRecording:
         raise InputError(f"{self.source}: the plate's {direction} axis is given as {axis!r}. Give one of {choices}.")
 
 
-def opposite(axis: str) -> str:
+def _opposite(axis: str) -> str:
     return ("-" if axis[0] == "+" else "+") + axis[1]
 
 

@@ -6,12 +6,11 @@ from stancekit.catalogue.walking import SECTIONS
 from stancekit.report import walking_figures as figures
 from stancekit.report.page import Picture, render
 from stancekit.report.summary import is_simulated
-from stancekit.report.svg import svg_figure
+from stancekit.report.svg import WIDTH_IN, svg_figure
 from stancekit.report.walking_footprints import footprints
 from stancekit.report.walking_summary import method_text, walking_cards
 from stancekit.walking.analysis import GaitResult
 
-WIDTH_IN = 8.4
 _EDGES = {"mt5": "the fifth metatarsal", "ankle": "the ankle", "toe": "the toe marker"}
 LIMITS = (
     "D_N compares only between trials with the same centre of mass and toe marker. Zeni's heel strikes come a little "

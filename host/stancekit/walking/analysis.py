@@ -1,7 +1,6 @@
 """The whole walking assessment, from a recording to a result."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,31 +15,27 @@ from stancekit.walking import columns, export
 from stancekit.walking.angles import Angles, mean_angles
 from stancekit.walking.body import LEFT, RIGHT, length
 from stancekit.walking.checks import height_findings
+from stancekit.walking.cycles import Cycles
 from stancekit.walking.gaps import LOWPASS_HZ
 from stancekit.walking.inter_foot import BalanceIndex, balance_index, through_cycles
 from stancekit.walking.options import GaitOptions
 from stancekit.walking.placement import Placement, placement
-from stancekit.walking.progression import steps
+from stancekit.walking.progression import Progression, steps
 from stancekit.walking.recording import MarkerRecording
 from stancekit.walking.roles import SIDES
 from stancekit.walking.stability import margins
 from stancekit.walking.targets import Targets
-from stancekit.walking.trajectory import com_trajectory, mean_distances, trajectory_lengths
+from stancekit.walking.trajectory import com_trajectory, trajectory_lengths
 from stancekit.walking.trial import Trial, prepare_trial
 
 NO_CYCLES = "There is no usable gait cycle."
 NO_HEIGHT = "It needs the person's height (--height)."
-_ALIKE = {
-    "surface": "their surface",
-    "events": "their events",
-    "com_markers": "their CoM markers",
-    "height_m": "the person's height",
-}
+NO_ANGLES = "It needs the file's hip, knee and ankle angles, or knee and ankle markers, for a cycle."
+OFF_TARGET = "The steps do not follow the targets."
 _OBSTACLES = {
     catalogue.LENGTHS: NO_HEIGHT,
     catalogue.DISTANCES: "It needs a second condition: --versus FILE.",
     catalogue.PLACEMENT: "It needs the targets: --targets FILE.",
-    catalogue.CYCLOGRAMS: "It needs the file's hip, knee and ankle angles, or knee and ankle markers, for a cycle.",
 }
 
 
@@ -56,115 +51,104 @@ class GaitResult(Result):
     versus: "GaitResult | None" = field(default=None, repr=False)
 
 
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """What a trial's cycles give. Without a cycle there are only the reasons, in `values`."""
+
+    values: Values
+    findings: list[Finding] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    balance: BalanceIndex | None = None
+    trajectory_m: Array | None = None
+    angles: Angles | None = None
+    placement: Placement | None = None
+
+
 def analyze_walk(recording: MarkerRecording, options: GaitOptions, targets: Targets | None = None) -> GaitResult:
     """Everything that one recording can support."""
     trial = prepare_trial(recording, options)
-    body, cycles, course = trial.body, trial.cycles, trial.course
+    body, cycles = trial.body, trial.cycles
     height_m = options.height_m or recording.height_m
-    settings = _settings(recording, trial, options, height_m, targets)
-    findings, values = list(trial.findings), columns.count_measures(cycles)
     index = balance_index(body.com, body.feet[LEFT], body.feet[RIGHT], foot_length_m=body.foot_length_m)
-    obstacles = dict.fromkeys(catalogue.SECTIONS, NO_CYCLES)
-    balance = trajectory_m = angles = placed = None
-
-    if course is not None:
-        obstacles = dict.fromkeys(catalogue.SECTIONS, columns.NO_CYCLE_ON_SIDE) | _OBSTACLES
-        balance, margin = through_cycles(index, cycles), margins(body, cycles, course)
-        side = SIDES.index(options.side)
-        if side not in cycles.side:
-            side = 1 - side
-            observation = f"There is no {options.side} cycle, so the CoM loop is that of the {SIDES[side]} side."
-            findings.append(Finding(Severity.INFO, "other_side", observation))
-        trajectory_m = com_trajectory(body, cycles, course, side)
-        leg_length_m, leg_source = _leg_length(recording, trial, options)
-        values |= columns.balance_measures(balance, body.foot_length_m)
-        values |= columns.step_measures(steps(body, cycles, course), cycles, course)
-        values |= columns.excursion_measures(trajectory_m, leg_length_m)
-        values |= columns.margin_measures(margin, cycles)
-        if height_m is not None:
-            values |= columns.height_scaled("length", trajectory_lengths(trajectory_m), height_m)
-            findings += height_findings(body, height_m)
-        if angles := mean_angles(body, cycles, course, trial.file_angles_deg):
-            values |= columns.angle_measures(angles)
-            obstacles[catalogue.CYCLOGRAMS] = columns.NO_CYCLE_ON_SIDE
+    found = _Found(reasons(dict.fromkeys(catalogue.SECTIONS, NO_CYCLES)))
+    if trial.course is not None:
+        found = _measure(recording, trial, trial.course, index, options, height_m)
         if targets is not None:
-            placed, noticed = placement(
-                trial, targets, start_s=options.target_start_s, origin_m=options.target_origin_m
-            )
-            findings += noticed
-            values |= columns.placement_measures(placed) if placed else {}
-            obstacles[catalogue.PLACEMENT] = "The steps do not follow the targets."
-        settings |= {
-            "surface": "treadmill" if course.on_treadmill else "overground",
-            "side": SIDES[side],
-            "leg_length_m": round(leg_length_m, 4),
-            "leg_length_from": leg_source,
-            "pendulum_length_m": round(margin.pendulum_m, 4),
-            "foot_edge": margin.edge,
-            "angles": angles.source if angles else None,
-        }
+            found = _with_placement(found, trial, targets, options)
 
-    measures, unavailable = in_catalogue_order(reasons(obstacles) | values, catalogue.SECTIONS)
+    measures, unavailable = in_catalogue_order(found.values | columns.count_measures(cycles), catalogue.SECTIONS)
     return GaitResult(
         command="gait",
-        settings=settings,
+        settings=_settings(recording, trial, options, height_m, targets) | found.settings,
         measures=measures,
         unavailable=unavailable,
-        findings=worst_first(findings),
+        findings=worst_first([*trial.findings, *found.findings]),
         signals=export.signals(trial, index),
         extras={
-            "curves": export.curves(cycles, balance, trajectory_m, angles),
-            "cycle_list": export.cycle_list(trial, balance),
-            "placements": export.placements(placed),
+            "curves": export.curves(cycles, found.balance, found.trajectory_m, found.angles),
+            "cycle_list": export.cycle_list(trial, found.balance),
+            "placements": export.placements(found.placement),
         },
         trial=trial,
-        balance=balance,
-        com_trajectory_m=trajectory_m,
-        angles=angles,
-        placement=placed,
+        balance=found.balance,
+        com_trajectory_m=found.trajectory_m,
+        angles=found.angles,
+        placement=found.placement,
     )
 
 
-def compare_walks(result: GaitResult, versus: GaitResult) -> GaitResult:
-    """`result` with the distances from its CoM loop to that of the same person in another condition."""
-    name = Path(versus.settings["markers"]).name
-    findings = [
-        replace(each, code=f"versus_{each.code}", observation=f"In {name}: {each.observation}")
-        for each in versus.findings
-        if each.severity is not Severity.INFO
-    ]
-    first, second, height_m = result.com_trajectory_m, versus.com_trajectory_m, result.settings["height_m"]
-    values: Values = {}
-    if first is None or second is None:
-        obstacle = "One of the two trials has no usable gait cycle."
-    elif result.settings["side"] != versus.settings["side"]:
-        obstacle = "The two CoM loops are of different sides. Try the other --side."
-    else:
-        obstacle = NO_HEIGHT
-        values = columns.height_scaled("distance", mean_distances(first, second), height_m) if height_m else {}
-        for key, words in _ALIKE.items():
-            if len({result.settings[key], versus.settings[key]} - {None}) > 1:
-                observation = (
-                    f"The two trials differ in {words}: "
-                    f"{result.settings[key]} here, and {versus.settings[key]} in {name}."
-                )
-                advice = "Part of the distance comes from that." + " Give --events zeni." * (key == "events")
-                findings.append(Finding(Severity.WARNING, "versus_differs", observation, advice))
-    values = reasons({catalogue.DISTANCES: obstacle}) | values
-    measures, unavailable = in_catalogue_order(values, [catalogue.DISTANCES])
-    other = {"settings": dict(versus.settings), "measures": dict(versus.measures), "curves": versus.extras["curves"]}
-    return replace(
-        result,
-        settings={**result.settings, "versus": versus.settings["markers"]},
-        measures={**result.measures, **measures},
-        unavailable={key: why for key, why in result.unavailable.items() if key not in measures} | unavailable,
-        findings=worst_first([*result.findings, *findings]),
-        extras={**result.extras, "versus": other},
-        versus=versus,
-    )
+def _measure(
+    recording: MarkerRecording,
+    trial: Trial,
+    course: Progression,
+    index: Array,
+    options: GaitOptions,
+    height_m: float | None,
+) -> _Found:
+    body, cycles = trial.body, trial.cycles
+    side, findings = _loop_side(cycles, options.side)
+    balance, margin = through_cycles(index, cycles), margins(body, cycles, course)
+    trajectory_m = com_trajectory(body, cycles, course, side)
+    angles = mean_angles(body, cycles, course, trial.file_angles_deg)
+    leg_length_m, leg_source = _leg_length(recording, trial, options)
+
+    values = reasons(dict.fromkeys(catalogue.SECTIONS, columns.NO_CYCLE_ON_SIDE) | _OBSTACLES)
+    values |= columns.balance_measures(balance, body.foot_length_m)
+    values |= columns.step_measures(steps(body, cycles, course), cycles, course)
+    values |= columns.excursion_measures(trajectory_m, leg_length_m)
+    values |= columns.margin_measures(margin, cycles)
+    values |= columns.angle_measures(angles) if angles else reasons({catalogue.CYCLOGRAMS: NO_ANGLES})
+    if height_m is not None:
+        values |= columns.height_scaled("length", trajectory_lengths(trajectory_m), height_m)
+        findings += height_findings(body, height_m)
+    settings = {
+        "surface": "treadmill" if course.on_treadmill else "overground",
+        "side": SIDES[side],
+        "leg_length_m": round(leg_length_m, 4),
+        "leg_length_from": leg_source,
+        "pendulum_length_m": round(margin.pendulum_m, 4),
+        "foot_edge": margin.edge,
+        "angles": angles.source if angles else None,
+    }
+    return _Found(values, findings, settings, balance, trajectory_m, angles)
+
+
+def _with_placement(found: _Found, trial: Trial, targets: Targets, options: GaitOptions) -> _Found:
+    placed, findings = placement(trial, targets, start_s=options.target_start_s, origin_m=options.target_origin_m)
+    values = columns.placement_measures(placed) if placed else reasons({catalogue.PLACEMENT: OFF_TARGET})
+    return replace(found, values=found.values | values, findings=found.findings + findings, placement=placed)
+
+
+def _loop_side(cycles: Cycles, wanted: str) -> tuple[int, list[Finding]]:
+    side = SIDES.index(wanted)
+    if side in cycles.side:
+        return side, []
+    observation = f"There is no {wanted} cycle, so the CoM loop is that of the {SIDES[1 - side]} side."
+    return 1 - side, [Finding(Severity.INFO, "other_side", observation)]
 
 
 def _leg_length(recording: MarkerRecording, trial: Trial, options: GaitOptions) -> tuple[float, str]:
+    """The length in metres, and where it comes from."""
     if stated_m := options.leg_length_m or recording.leg_length_m:
         return stated_m, "given" if options.leg_length_m else "file"
     pairs, cycles = trial.body.pairs, trial.cycles

@@ -34,7 +34,7 @@ def mean_angles(body: Body, cycles: Cycles, course: Progression, from_file: Arra
 
 
 def enclosed_area(x: Array, y: Array) -> float:
-    """The net area of a closed loop, by the shoelace formula."""
+    """The net area of a closed loop, by the shoelace formula. The two lobes of a figure of eight cancel."""
     return float(abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from stancekit.arrays import Array, Mask
 from stancekit.findings import Finding, Severity
+from stancekit.phrases import counted
 from stancekit.signals.runs import runs
 from stancekit.walking.body import LEFT, RIGHT, Body, dot, length, middle
 from stancekit.walking.cycles import MAX_TURN_DEG, Cycles, at, ground_velocity, pelvis_velocity
@@ -50,7 +51,7 @@ def cycle_findings(body: Body, cycles: Cycles, left_out: Mapping[str, Cycles], *
         severity = Severity.WARNING if len(dropped) > MANY_LEFT_OUT * total else Severity.INFO
         spans = _spans(zip(dropped.strike, dropped.end, strict=True), body.rate_hz, start_s)
         verb = "was" if len(dropped) == 1 else "were"
-        observation = f"{len(dropped)} of {_cycles(total)} {verb} left out because {cause} ({spans})."
+        observation = f"{len(dropped)} of {counted(total, 'cycle')} {verb} left out because {cause} ({spans})."
         findings.append(Finding(severity if len(cycles) else Severity.ERROR, reason, observation, advice))
     if not len(cycles):
         seen_s = max((last - first for first, last in runs(body.seen)), default=0) / body.rate_hz
@@ -61,7 +62,7 @@ def cycle_findings(body: Body, cycles: Cycles, left_out: Mapping[str, Cycles], *
         findings.append(Finding(Severity.ERROR, "no_cycles", observation, "Record at least two straight strides."))
     elif len(cycles) < FEW_CYCLES or len(set(cycles.side)) < 2:
         left, right = (int((cycles.side == side).sum()) for side in (LEFT, RIGHT))
-        observation = f"The measures rest on only {_cycles(len(cycles))}: {left} left and {right} right."
+        observation = f"The measures rest on only {counted(len(cycles), 'cycle')}: {left} left and {right} right."
         findings.append(Finding(Severity.WARNING, "few_cycles", observation, "Average several trials in a study."))
     return findings
 
@@ -70,7 +71,7 @@ def marker_findings(body: Body, strays: int) -> list[Finding]:
     """Strays are judged by the usual distances, so a marker that is wrong for most of the trial needs its own check."""
     findings, advice = [], "Check the labelling: a misplaced marker moves D_N."
     if strays:
-        frames = f"{strays} frame{'s' * (strays > 1)}"
+        frames = counted(strays, "frame")
         observation = f"In {frames} a marker was far from its place on the body, and was taken as missing."
         if strays > MANY_STRAYS * body.seen.sum():
             findings.append(Finding(Severity.WARNING, "stray_markers", observation, advice))
@@ -138,10 +139,6 @@ def height_findings(body: Body, height_m: float) -> list[Finding]:
 def _is_static(body: Body) -> bool:
     apart: Array = (body.feet[LEFT] - body.feet[RIGHT])[body.seen]
     return len(apart) > 0 and bool(length(np.ptp(apart, axis=0)) < STATIC_RANGE_M)
-
-
-def _cycles(count: int) -> str:
-    return f"{count} cycle{'s' * (count != 1)}"
 
 
 def _spans(spans: Iterable[tuple[float, float]], rate_hz: float, start_s: float) -> str:

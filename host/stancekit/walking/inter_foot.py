@@ -26,8 +26,9 @@ class BalanceIndex:
 def balance_index(com: Array, left_foot: Array, right_foot: Array, *, foot_length_m: float) -> Array:
     """D_N: the ground distance from the CoM to the line through both feet's centres, over half the foot length.
 
-    Positions have z up. It is positive ahead of the line, along up x (right - left). Signing it by the
-    leading foot instead would flip it at every step and average to zero.
+    It has no unit, and comes from the inter-foot-line paper. Positions are in metres with z up. The paper calls it
+    positive "forward" of the line, which here is along up x (right - left). Signing it by the leading foot instead
+    would flip it at every step and average to zero.
     """
     ahead = leftward(unit((right_foot - left_foot)[..., :2]))
     return dot((com - left_foot)[..., :2], ahead) / (foot_length_m / 2)

@@ -9,6 +9,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
+from stancekit.phrases import some
 from stancekit.walking.recording import MarkerRecording
 
 SIDES = ("left", "right")
@@ -161,6 +162,4 @@ def _missing_message(recording: MarkerRecording, missing: list[str], names: Mapp
 
 
 def _listing(recording: MarkerRecording) -> str:
-    labels = [label[:40] for label in recording.points]
-    more = f" and {len(labels) - MAX_LISTED} more" if len(labels) > MAX_LISTED else ""
-    return f"The file has {', '.join(labels[:MAX_LISTED])}{more}."
+    return f"The file has {some((label[:40] for label in recording.points), MAX_LISTED)}."

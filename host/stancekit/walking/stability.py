@@ -31,7 +31,8 @@ def extrapolated_com(position_m: Array, velocity_m_s: Array, *, pendulum_m: floa
 def margins(body: Body, cycles: Cycles, course: Progression) -> Margins:
     """AP: to the leading toe at heel strike. ML: the least to the foot's outer edge before the other foot lands.
 
-    The pendulum's length is the CoM's height above the heel at mid-stance, and velocity is relative to the belt.
+    Both run from the extrapolated CoM, x + v √(l / g). The pendulum's length l is the CoM's height above the heel at
+    mid-stance, and v is relative to the belt. Markers stand for the edge of Hof's base of support.
     """
     height = at(body.com, cycles.mid_stance) - cycles.own(body.pairs["heel"], cycles.mid_stance)
     pendulum_m = float(np.abs(height[:, 2]).mean())

@@ -19,6 +19,7 @@ _PARTS = ("asis", "psis", "heel", "toe", "mt2", "mt5", "knee", "ankle")
 _OPTIONAL = ("mt2", "mt5", "knee", "ankle")
 MAX_COM_OFFSET = 0.3  # from the pelvis, as a share of its height above the heels; about 0.1 is usual
 MAX_MT5_MEDIAL_M = 0.01
+MAX_COORDINATE = 1e9  # in any unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,8 @@ def clean_tracks(recording: MarkerRecording, roles: Roles, options: GaitOptions,
 
 
 def _whole_points(track: Array) -> Array:
-    whole = np.abs(track) @ np.ones(3) < 1e9
+    """A point is missing as a whole if any coordinate is, or is too large to be one."""
+    whole = np.abs(track) @ np.ones(3) < MAX_COORDINATE
     return track if whole.all() else np.where(whole[:, None], track, np.nan)
 
 

@@ -16,7 +16,8 @@ COMBINATIONS = {
 def com_trajectory(body: Body, cycles: Cycles, course: Progression, side: int) -> Array:
     """The mean (101, 3) path of one side's cycles in metres, about its own mean, with toe-off at 60 %.
 
-    Its columns are forward, toward that side, and up. Overground, each cycle's steady progress is taken out.
+    Its columns are forward, toward that side, and up. The paper has only treadmill walks; overground, each cycle's
+    steady progress is taken out.
     """
     chosen = cycles.side == side
     frames = cycles[chosen].anchored()

@@ -43,6 +43,7 @@ class Trial:
 
 
 def prepare_trial(recording: MarkerRecording, options: GaitOptions) -> Trial:
+    """Find the markers, clean them, choose the events, and keep the cycles of straight walking."""
     roles = find_roles(
         recording, given=options.markers, subject=options.subject, toe=options.toe, needs_com=options.com == "model"
     )

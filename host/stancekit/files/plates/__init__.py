@@ -4,9 +4,10 @@ from os import PathLike
 from pathlib import Path
 
 from stancekit.errors import InputError
+from stancekit.files.c3d import is_c3d
+from stancekit.files.plates.c3d import read_c3d_plates
 from stancekit.files.plates.columns import plate_columns
 from stancekit.files.plates.tables import find_plate_table, read_plate_table
-from stancekit.files.text import read_start
 from stancekit.files.timing import require_rate
 from stancekit.files.units import require_unit
 from stancekit.plate.recording import PlateRecording
@@ -34,25 +35,16 @@ def read_plate(
         require_unit("length", cop_unit, "--cop-unit")
     if surface_z_m is not None and not abs(surface_z_m) <= MAX_SURFACE_Z_M:
         raise InputError(f"--surface-z is {surface_z_m:g}. Give metres, such as -0.04.")
-    if is_binary_c3d(path):
-        from stancekit.files.plates.c3d import read_c3d_plates  # ezc3d is slow to import
-
-        return read_c3d_plates(path, plate_number, surface_z_m)
-    return read_plate_table(path, rate_hz, cop_unit, plate_number, surface_z_m)
-
-
-def is_binary_c3d(path: Path) -> bool:
-    """Whether a file is named as C3D or begins like one, without importing ezc3d for a table."""
-    if path.suffix.lower() != ".c3d" and read_start(path, 2)[1:] != b"P":
-        return False
-    from stancekit.files.c3d import is_c3d
-
-    return is_c3d(path)
+    if is_c3d(path):
+        return read_c3d_plates(path, plate_number=plate_number, surface_z_m=surface_z_m)
+    return read_plate_table(
+        path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m
+    )
 
 
 def is_plate_file(path: Path) -> bool:
     """Whether a file is C3D, or a table with a force plate's columns."""
     try:
-        return is_binary_c3d(path) or bool(plate_columns(find_plate_table(path), 1))
+        return is_c3d(path) or bool(plate_columns(find_plate_table(path), 1))
     except InputError:
         return False

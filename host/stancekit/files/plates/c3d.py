@@ -14,7 +14,7 @@ MIN_SHARE_N = 20.0  # below this a plate's COP is noise
 _FLOORS = {0: ("yz", PlateAxes("+y", "+z")), 1: ("xz", PlateAxes("+x", "-z")), 2: ("xy", PlateAxes("+x", "+y"))}
 
 
-def read_c3d_plates(path: Path, plate_number: int | None, surface_z_m: float | None) -> PlateRecording:
+def read_c3d_plates(path: Path, *, plate_number: int | None, surface_z_m: float | None) -> PlateRecording:
     """Each plate's COP is weighted by its vertical force, so the feet may stand on one plate or on two."""
     if surface_z_m is not None:
         raise InputError(f"{path}: a C3D file states where its plates' surfaces are. Leave out --surface-z.")
