@@ -1,8 +1,11 @@
 """How near the feet land to their targets."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stancekit.arrays import Array, Mask
 from stancekit.findings import Finding, Severity
@@ -11,16 +14,18 @@ from stancekit.walking.roles import SIDES
 from stancekit.walking.targets import Targets
 from stancekit.walking.trial import Trial
 
-MAX_AP_ERROR_M = 0.3  # one foot's targets are at least 0.64 m apart
+MAX_AP_ERROR_M = 0.3  # in the paper, one foot's targets are at least 0.64 m apart
 MAX_ML_ERROR_M = 0.2
 MIN_MATCHED_SHARE = 0.8
 MAX_AP_SD_M = 0.12  # steps that ignore the targets give 0.17
+MAX_AP_SD_SHARE = 0.2  # of the mean stride between targets; steps that ignore them give 0.29
 MAX_AXIS_OFFSET_DEG = 3.0
 MAX_SPEED_MISMATCH = 0.05
 STEADY_BELT_M_S = 0.03
 NEIGHBOURS = 9  # of a foot's targets, to try as the ones that it really aimed at
 MIN_STEPS_TO_SHIFT = 8
 MIN_SCATTER_TO_SHIFT_M = 0.02
+SHIFTS_M = np.arange(-4, 4.1, 0.2)
 BETTER_FIT = 0.6  # of the scatter
 
 
@@ -39,7 +44,7 @@ class Placement:
 def placement(
     trial: Trial, targets: Targets, *, start_s: float, origin_m: tuple[float, float]
 ) -> tuple[Placement | None, list[Finding]]:
-    """Second metatarsal minus the centre of that foot's nearest target, at mid-stance.
+    """Second metatarsal minus the centre of that foot's nearest target, at mid-stance (Mohammadzada 2022).
 
     The targets' clock reads zero `start_s` after the first frame, and their origin lies `origin_m` forward and
     left of the laboratory's. If the steps do not follow the targets, there is no placement, and a finding.
@@ -58,33 +63,54 @@ def placement(
     time_s = trial.start_s + cycles.mid_stance / body.rate_hz
     is_left = cycles.side == LEFT
 
-    nearest, ap_m = np.zeros(len(cycles), np.intp), np.full(len(cycles), np.nan)
-    around_m = np.full((len(cycles), min(NEIGHBOURS, len(targets.is_left))), np.inf)
-    for step in np.flatnonzero(np.isfinite(foot_forward_m)):
-        errors_m = foot_forward_m[step] - targets.forward_at(time_s[step] - start_s)
-        if errors_m.min() < MAX_AP_ERROR_M and errors_m.max() > -MAX_AP_ERROR_M:  # else before or after them all
-            errors_m[targets.is_left != is_left[step]] = np.inf
-            closest = np.argpartition(np.abs(errors_m), range(around_m.shape[1]))[: around_m.shape[1]]
-            nearest[step], ap_m[step], around_m[step] = closest[0], errors_m[closest[0]], errors_m[closest]
-    ml_m = (foot_left_m - targets.left_m[nearest]) * cycles.outward
-    among = int((~np.isnan(ap_m)).sum())
+    nearest, around_m = _nearest_targets(targets, time_s - start_s, foot_forward_m, is_left)
+    ap_m, ml_m = around_m[:, 0], (foot_left_m - targets.left_m[nearest]) * cycles.outward
     met = (np.abs(ap_m) <= MAX_AP_ERROR_M) & (np.abs(ml_m) <= MAX_ML_ERROR_M)
     findings += _speed_mismatch(targets, trial.course.belt_m_s)
-    advice = "Check that the file belongs to this trial, and give --target-start and --target-origin."
+    if mismatch := _mismatch(targets, around_m, met):
+        advice = "Check that the file belongs to this trial, and give --target-start and --target-origin."
+        return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", mismatch, advice)]
+    radius_m, missed = targets.diameter_m[nearest] / 2, int((~np.isnan(ap_m) & ~met).sum())
+    return Placement(is_left[met], time_s[met], ap_m[met], ml_m[met], radius_m[met], missed), findings
+
+
+def _nearest_targets(targets: Targets, time_s: Array, foot_m: Array, is_left: Mask) -> tuple[NDArray[np.intp], Array]:
+    """Each step's nearest target for that foot, and its AP errors from the NEIGHBOURS nearest, the nearest first.
+
+    The errors are NaN for a step before or after all the targets, and infinite where that foot has no more.
+    """
+    order = np.argsort(targets.along_belt_m(), kind="stable")
+    nearest, around_m = np.zeros(len(time_s), np.intp), np.full((len(time_s), NEIGHBOURS), np.nan)
+    for step in np.flatnonzero(np.isfinite(foot_m)):
+        ahead = bisect_left(order, foot_m[step], key=partial(targets.forward_at, time_s[step]))
+        rows = order[max(ahead - 2 * NEIGHBOURS, 0) : ahead + 2 * NEIGHBOURS]
+        errors_m = foot_m[step] - targets.forward_at(time_s[step], rows)
+        if errors_m.min() < MAX_AP_ERROR_M and errors_m.max() > -MAX_AP_ERROR_M:
+            errors_m[targets.is_left[rows] != is_left[step]] = np.inf
+            closest = np.argsort(np.abs(errors_m))[:NEIGHBOURS]
+            nearest[step], around_m[step] = rows[closest[0]], np.inf
+            around_m[step, : len(closest)] = errors_m[closest]
+    return nearest, around_m
+
+
+def _mismatch(targets: Targets, around_m: Array, met: Mask) -> str | None:
+    """Why the steps seem not to have been aimed at these targets, if so."""
+    ap_m, opening = around_m[:, 0], f"The steps do not follow {targets.source}"
     if shift_m := _better_shift(around_m[np.isfinite(ap_m)]):
-        observation = (
-            f"The steps do not follow {targets.source} where it puts the targets, but fit them about "
-            f"{abs(shift_m):.1f} m further {'ahead' if shift_m > 0 else 'back'}."
-        )
-        return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", observation, advice)]
-    if not met.any() or met.sum() < MIN_MATCHED_SHARE * among or ap_m[met].std() > MAX_AP_SD_M:
-        observation = (
-            f"The steps do not follow {targets.source}: {met.sum()} of the {among} steps taken among the targets "
-            "land near one" + (f", scattered by {100 * ap_m[met].std():.0f} cm." if met.sum() > 1 else ".")
-        )
-        return None, [*findings, Finding(Severity.WARNING, "targets_mismatch", observation, advice)]
-    radius_m = targets.diameter_m[nearest] / 2
-    return Placement(is_left[met], time_s[met], ap_m[met], ml_m[met], radius_m[met], among - int(met.sum())), findings
+        way = "ahead" if shift_m > 0 else "back"
+        return f"{opening} where it puts the targets, but fit them about {abs(shift_m):.1f} m further {way}."
+    among = int((~np.isnan(ap_m)).sum())
+    if met.any() and met.sum() >= MIN_MATCHED_SHARE * among and ap_m[met].std() <= _max_scatter_m(targets):
+        return None
+    scatter = f", scattered by {100 * ap_m[met].std():.0f} cm" if met.sum() > 1 else ""
+    return f"{opening}: {met.sum()} of the {among} steps taken among the targets land near one{scatter}."
+
+
+def _max_scatter_m(targets: Targets) -> float:
+    """Where a foot's targets lie close together, any step lands near one, so chance gives less scatter."""
+    along_m = targets.along_belt_m()
+    strides_m = np.concatenate([np.diff(np.unique(along_m[side])) for side in (targets.is_left, ~targets.is_left)])
+    return min(MAX_AP_SD_M, MAX_AP_SD_SHARE * float(np.mean(strides_m))) if len(strides_m) else MAX_AP_SD_M
 
 
 def _better_shift(around_m: Array) -> float | None:
@@ -103,7 +129,7 @@ def _better_shift(around_m: Array) -> float | None:
     own_m = fit(0)[0]
     if own_m < MIN_SCATTER_TO_SHIFT_M:
         return None
-    scatter_m, centre_m = min(map(fit, np.arange(-4, 4.1, 0.2)))
+    scatter_m, centre_m = min(map(fit, SHIFTS_M))
     return centre_m if scatter_m < BETTER_FIT * own_m and abs(centre_m) > MAX_AP_ERROR_M else None
 
 

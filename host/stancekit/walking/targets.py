@@ -5,6 +5,7 @@ import random
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
@@ -30,8 +31,16 @@ class Targets:
     diameter_m: Array
     source: str = "generated targets"
 
-    def forward_at(self, time_s: float) -> Array:
-        return self.forward_m - self.speed_m_s * (time_s - self.time_s)
+    def forward_at(self, time_s: float, rows: NDArray[np.intp] | slice = slice(None)) -> Array:
+        """Where the targets in `rows` are at a time on their own clock."""
+        return np.asarray(self.forward_m[rows] - self.speed_m_s[rows] * (time_s - self.time_s[rows]))
+
+    def along_belt_m(self) -> Array:
+        """Each target's place on the belt or the floor, from an arbitrary zero, however the speed varies."""
+        order = np.argsort(self.time_s, kind="stable")
+        travel_m = np.empty(len(order))
+        travel_m[order] = np.cumsum(self.speed_m_s[order] * np.diff(self.time_s[order], prepend=self.time_s.min()))
+        return self.forward_m + travel_m
 
 
 def make_targets(

@@ -87,6 +87,30 @@ def test_a_clock_that_is_a_stride_out_gives_no_errors(start_s, words):
     assert words in message(result, "targets_mismatch")
 
 
+def test_short_steps_that_ignore_their_targets_give_no_errors():
+    shown, walked = (make_targets(speed_m_s=0.3, step_length_m=0.3, seed=seed) for seed in (1, 2))
+    walk = simulate_walk(duration_s=60, speed_m_s=0.3, treadmill=True, targets=walked, scatter_m=0.02)
+    assert gait(walk, targets=walked).measures["target_error_ap_sd_mm"] == pytest.approx(20, rel=0.2)
+    result = gait(walk, targets=shown)
+    assert (errors_mm(result), "targets_mismatch" in codes(result)) == ([None] * 4, True)
+
+
+def test_a_log_in_any_order_and_with_a_jittering_speed():
+    chance = np.random.default_rng(0)
+    rows = chance.permutation(len(TARGETS.is_left))
+    log = replace(
+        TARGETS,
+        is_left=TARGETS.is_left[rows],
+        left_m=TARGETS.left_m[rows],
+        time_s=TARGETS.forward_m[rows] / 0.9,
+        forward_m=np.zeros(len(rows)),
+        speed_m_s=chance.normal(0.9, 0.02, len(rows)),
+    )
+    result = gait(WALK, targets=log)
+    assert errors_mm(result) == pytest.approx([60, 60, -12, -12], abs=1)
+    assert result.measures["target_steps"] == gait(WALK, targets=TARGETS).measures["target_steps"]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_poor_aim_is_still_measured(seed):
     walk = simulate_walk(speed_m_s=0.9, treadmill=True, targets=TARGETS, error_m=(0.1, 0), scatter_m=0.04, seed=seed)
