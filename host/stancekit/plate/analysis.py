@@ -44,7 +44,8 @@ def analyze_plate_recording(
     values["plate_masked_pct"] = 100 * stance.masked_share
     measures, unavailable = in_catalogue_order(values, catalogue.SECTIONS)
 
-    findings = [*plate.findings, *stance.findings, *axis_findings(axes, cop), *length_findings(stance.duration_s)]
+    findings = [*plate.findings, *stance.findings, *axis_findings(axes, cop)]
+    findings += length_findings(stance.duration_s, has_whitney="cop_whitney_rms_ap_mm" not in unavailable)
     signals = {"time_s": stance.time_s, "cop_ap_mm": cop.trace_mm[:, 0], "cop_ml_mm": cop.trace_mm[:, 1]}
     return PlateResult(
         command="plate",

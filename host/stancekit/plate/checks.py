@@ -7,6 +7,7 @@ from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted
 from stancekit.plate.recording import PlateAxes
 from stancekit.signals.runs import runs
+from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.mechanics import CopSway
 from stancekit.standing.sway import MIN_SPECTRUM_S
 from stancekit.standing.timebase import MAX_BRIDGED_SHARE
@@ -94,8 +95,13 @@ def axis_findings(axes: PlateAxes, cop: CopSway) -> list[Finding]:
     return [Finding(Severity.INFO, "plate_axes_assumed", observation, advice)]
 
 
-def length_findings(duration_s: float) -> list[Finding]:
+def length_findings(duration_s: float, *, has_whitney: bool) -> list[Finding]:
+    findings, lasts = [], f"The trial lasts {duration_s:.1f} s"
     if duration_s < MIN_SPECTRUM_S - 1e-6:
-        observation = f"The trial lasts {duration_s:.1f} s, too short for frequency measures."
-        return [Finding(Severity.WARNING, "too_short", observation, "Record 60 s.")]
-    return []
+        observation = f"{lasts}, too short for frequency measures."
+        findings.append(Finding(Severity.WARNING, "too_short", observation, "Record 60 s."))
+    if has_whitney and (used_s := round(duration_s - WHITNEY_SKIP_S, 1)) < WHITNEY_LENGTH_S:
+        observation = f"{lasts}, so Whitney's measures use {used_s:.1f} s, short of the paper's {WHITNEY_LENGTH_S:g} s."
+        advice = f"Record {WHITNEY_SKIP_S + WHITNEY_LENGTH_S:g} s or more to compare them with the paper."
+        findings.append(Finding(Severity.INFO, "short_for_whitney", observation, advice))
+    return findings

@@ -8,12 +8,13 @@ import pytest
 import stancekit
 from stancekit import InputError
 from stancekit.api.plate import analyze_plate
+from stancekit.files.c3d import open_c3d
 from stancekit.files.plates import read_plate
 from tests.support import plates
 from tests.support.data import real_data
 from tests.support.makers import lines, put
 from tests.support.plates import WEIGHT_N, ellipse
-from tests.support.trials import codes
+from tests.support.trials import codes, finding
 
 TIME_S, COP_M = ellipse()
 CENTRED_MM = 1000 * (COP_M - COP_M.mean(axis=0))
@@ -55,7 +56,7 @@ def test_axes_turn_together_and_a_swap_is_noticed(tmp_path):
     assert "plate_axes_doubtful" in codes(analyze_plate(path))
     turned = analyze_plate(path, forward="+y", lowpass_hz=None)
     np.testing.assert_allclose(trace(turned), CENTRED_MM, atol=1e-4)
-    assert not turned.findings
+    assert codes(turned) == {"short_for_whitney"}
     for wrong in ({"forward": "+z"}, {"forward": "+x", "left": "-x"}):
         with pytest.raises(InputError, match="forward"):
             analyze_plate(path, **wrong)
@@ -77,11 +78,19 @@ def test_rows_without_a_cop_are_bridged(tmp_path, blank):
     cop_m[[300, 301, 900]] = blank
     result = analyze_plate(plates.named_axes(tmp_path, TIME_S, cop_m), lowpass_hz=None)
     np.testing.assert_allclose(trace(result), CENTRED_MM, atol=0.01)
-    assert codes(result) == {"plate_gaps"}
+    assert codes(result) == {"plate_gaps", "short_for_whitney"}
 
 
 def test_a_trace_through_its_origin_is_whole(tmp_path):
-    assert not analyze_plate(plates.named_axes(tmp_path, TIME_S, COP_M - COP_M[500])).findings
+    assert analyze_plate(plates.named_axes(tmp_path, TIME_S, COP_M - COP_M[500])).measures["plate_masked_pct"] == 0
+
+
+def test_a_trial_shorter_than_whitneys_says_so(tmp_path):
+    path = plates.named_axes(tmp_path, *ellipse(45))
+    assert not analyze_plate(path).findings
+    assert "use 25.0 s" in finding(analyze_plate(path, end_s=30), "short_for_whitney").message
+    assert codes(analyze_plate(path, end_s=12)) == {"too_short", "short_for_whitney"}
+    assert codes(analyze_plate(path, end_s=8)) == {"too_short"}
 
 
 def test_what_is_not_quiet_standing(tmp_path):
@@ -109,8 +118,6 @@ def test_open_questions_name_their_option(tmp_path):
 
 
 def test_a_real_c3d_has_its_cop_between_the_feet():
-    from stancekit.files.c3d import open_c3d
-
     path = real_data("walking/biomechzoo/HC002D02.c3d")
     opened, plate = open_c3d(path), read_plate(path)
     rows = [opened.texts("POINT", "LABELS").index(name) for name in ("LHEE", "RHEE", "LTOE", "RTOE")]
@@ -155,6 +162,14 @@ def test_moments_need_a_unit_beside_a_force_in_pounds(tmp_path):
         analyze_plate(put(tmp_path / "plate.csv", f"Time,Fz (lbf),Mx,My\n{rows}"))
 
 
+def test_the_unit_of_the_files_own_cop_is_not_that_of_its_moments(tmp_path):
+    force, moment = plates.loads(COP_M * [1, -1], surface_z_m=-0.04)
+    rows = lines(TIME_S, force, 1000 * moment, 100 * COP_M)
+    path = put(tmp_path / "plate.csv", f"Time,Fx,Fy,Fz,Mx,My,Mz,COPx,COPy\n{rows}")
+    result = analyze_plate(path, cop_unit="cm", surface_z_m=-0.04, lowpass_hz=None)
+    np.testing.assert_allclose(trace(result), CENTRED_MM, atol=1e-4)
+
+
 def test_surface_z_is_not_ignored(tmp_path):
     with pytest.raises(InputError, match="--surface-z needs"):
         analyze_plate(plates.centimetres(tmp_path, TIME_S, COP_M), surface_z_m=-0.04)
@@ -164,4 +179,4 @@ def test_a_cop_that_no_feet_could_make_or_that_freezes(tmp_path):
     marked = np.where(np.abs(TIME_S[:, None] - 10) < 0.05, -9.999, COP_M)
     assert "plate_large_sway" in codes(analyze_plate(plates.named_axes(tmp_path, TIME_S, marked)), "error")
     frozen = np.where(TIME_S[:, None] > 15, COP_M[1500], COP_M)
-    assert codes(analyze_plate(plates.named_axes(tmp_path, TIME_S, frozen))) == {"plate_frozen"}
+    assert codes(analyze_plate(plates.named_axes(tmp_path, TIME_S, frozen)), "warning") == {"plate_frozen"}
