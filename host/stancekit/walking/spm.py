@@ -17,8 +17,8 @@ MIN_PAIRS = 6  # five give only 16 two-tailed permutations, so p cannot fall bel
 MAX_PERMUTATIONS = 10_000
 SEED = 0
 NOT_INSTALLED = (
-    'SPM needs spm1d, which is under the GPL and so is optional. Install it with pip install ".[spm]" in a clone '
-    "of stancekit."
+    "SPM needs spm1d, which is under the GPL and so is optional. "
+    'Run pip install "spm1d>=0.4.30,<0.5", or in a clone of stancekit pip install ".[spm]".'
 )
 
 

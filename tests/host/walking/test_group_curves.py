@@ -1,5 +1,7 @@
 import itertools
+import re
 import sys
+import tomllib
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from stancekit.errors import InputError
 from stancekit.walking.groups import GroupCurve, group_curve, loess, lower_side_first, pointwise_welch
 from stancekit.walking.injury import injury_level_number
 from stancekit.walking.spm import paired_spm
+from tests.support.data import ROOT
 
 PCT = np.arange(101)
 
@@ -87,7 +90,9 @@ def test_spm_says_why_it_cannot_run(monkeypatch):
     with pytest.raises(InputError, match="differences that vary"):
         paired_spm(curves, curves)
     monkeypatch.setitem(sys.modules, "spm1d", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[spm\]"'):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    (requirement,) = project["optional-dependencies"]["spm"]
+    with pytest.raises(InputError, match=re.escape(f'pip install "{requirement}"')):
         paired_spm(curves, 0 * curves)
 
 
