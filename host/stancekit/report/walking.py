@@ -48,7 +48,7 @@ def _facts(result: GaitResult) -> list[tuple[str, str]]:
     facts.append(("Analysed", f"{settings['start_s']:.1f} to {settings['end_s']:.1f} s"))
     if settings["height_m"]:
         facts.append(
-            ("Person", f"{settings['height_m']:g} m" + ", from the file" * (settings["height_from"] == "file"))
+            ("Person", f"{settings['height_m']:.3g} m" + ", from the file" * (settings["height_from"] == "file"))
         )
     if settings["foot_edge"]:
         facts.append(("ML margin to", _EDGES[settings["foot_edge"]]))

@@ -35,7 +35,7 @@ def balance_curves(figure: Figure, balance: BalanceIndex, trial: Trial) -> None:
         course.plot(time_s[chosen], balance.means[chosen], symbol, color=colour, markersize=3.5)
     for axes in (curve, course):
         axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
-    curve.set(xlim=(0, 100), xlabel="Gait cycle (%)", ylabel="← behind     D_N     ahead →")
+    curve.set(xlim=(0, 100), xlabel="Gait cycle (%)", ylabel="← behind | D_N | ahead →")
     curve.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     end_s = trial.start_s + trial.cycles.end.max() / trial.body.rate_hz
     course.set(title="Mean of each cycle", xlabel="Heel strike (s)", xlim=(time_s[0] - 0.5, end_s))
@@ -80,12 +80,12 @@ def target_scatter(figure: Figure, placement: Placement) -> None:
             axes.plot(ml_mm[chosen].mean(), ap_mm[chosen].mean(), "+", color=INK, markersize=13, markeredgewidth=1.8)
         # Lateral is to the left for the left foot, so its axis runs backward and the view is a true one.
         limits, words = (
-            ((reach, -reach), "← lateral     ML (mm)     medial →")
+            ((reach, -reach), "← lateral | ML (mm) | medial →")
             if side == "left"
-            else ((-reach, reach), "← medial     ML (mm)     lateral →")
+            else ((-reach, reach), "← medial | ML (mm) | lateral →")
         )
         axes.set(xlim=limits, ylim=(-reach, reach), aspect="equal", xlabel=words)
-        axes.set(title=f"{side.capitalize()} foot ({chosen.sum()} steps)", ylabel="← short     AP (mm)     beyond →")
+        axes.set(title=f"{side.capitalize()} foot ({chosen.sum()} steps)", ylabel="← short | AP (mm) | beyond →")
 
 
 def draw_loop(axes: Axes, x: Array, y: Array, *, colour: str, label: str | None, faint: bool = False) -> None:

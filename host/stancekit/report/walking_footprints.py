@@ -51,7 +51,7 @@ def footprints(figure: Figure, trial: Trial) -> None:
     axes.plot(*on_walkway(body.com, np.linspace(first, last, 200)).T, ":", color=INK, linewidth=0.8)
     axes.plot(*com.T, "o", color=INK, markersize=3, label="Centre of mass")
     axes.set_aspect("equal", adjustable="datalim")
-    axes.set(xlabel="Walking direction (m) →", ylabel="← right   (m)   left →")
+    axes.set(xlabel="Walking direction (m) →", ylabel="← right | ML (m) | left →")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
 
 

@@ -43,7 +43,7 @@ def walking_cards(result: Result) -> tuple[Card, Card, Card]:
         return Card("Balance", "Not available", reason), Card("Walking", "Not available", reason), trust_card(result)
     balance = (
         f"From {measures['dn_min']:+z.2f} to {measures['dn_max']:+z.2f} in a cycle. At 0 the centre of mass is over "
-        "the line between the feet; at +1 it is half a foot ahead of it.",
+        "the line between the feet; at +1 it is half a foot length ahead.",
         method_text(result),
     )
     steps = (
