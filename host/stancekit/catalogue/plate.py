@@ -20,11 +20,17 @@ def _whitney(prefix: str, owner: str, per_second: tuple[str, str], unit: tuple[s
 
 
 _MILLIMETRES = ("mm_s", "mm/s"), ("mm", "mm")
+_WHITNEY_DEPARTURES = f"{standing.WHITNEY.departures} A trial under 45 s is used to its end, with a finding."
 
-WHITNEY = Section("COP after 1.25 Hz, seconds 5 to 45", "Whitney 2011", _whitney("cop", "", *_MILLIMETRES))
+WHITNEY = Section(
+    "COP after 1.25 Hz, seconds 5 to 45",
+    "Whitney 2011",
+    _whitney("cop", "", *_MILLIMETRES),
+    departures=f"{_WHITNEY_DEPARTURES} The 1.25 Hz filter runs both ways, after that of --lowpass.",
+)
 LOAD = Section(
     "Load on the plate",
-    "",
+    "Our own checks",
     (
         Measure("plate_mass_kg", "Body mass", "kg", "Median vertical force over g", 1),
         Measure("plate_masked_pct", "Samples masked", "%", "Unloaded, missing, or outside the analysed stretch", 1),
@@ -34,7 +40,7 @@ SECTIONS = (COP, COP_BY_AXIS, WHITNEY, LOAD)
 
 AGREEMENT = Section(
     "Agreement with the force plate",
-    "Lag: Whitney 2011",
+    "Whitney 2011, for the lag",
     (
         Measure("plate_lag_s", "Lag", "s", "The plate's first sample on the sensors' time; negative if earlier", 3),
         Measure("plate_lag_r", "Match at that lag", "", "Correlation of the two sway velocities", 2),
@@ -47,6 +53,12 @@ AGREEMENT = Section(
                 Measure(f"plate_r_{axis}", f"COP correlation, {name}", "", "Pearson r of estimate and plate", 3),
             )
         ),
+    ),
+    departures=(
+        "The paper matches the plate with the pelvis's acceleration, which follows the COP poorly in a hip strategy. "
+        "We match it with the estimated COP where there is one. We correlate velocities, in both directions at once, "
+        "because slow drift broadens the peak. The errors and correlations are ours: both traces are about their "
+        "means, after 5 Hz, at 100 samples a second."
     ),
 )
 PAIRED_COP_NAMES = ("cop_rdist_mm", "cop_mvelo_mm_s", "cop_area_ce_mm2", "cop_rdist_ap_mm", "cop_rdist_ml_mm")
@@ -72,6 +84,7 @@ PAIRED_WHITNEY = Section(
         )
         for measure in trio
     ),
+    departures=_WHITNEY_DEPARTURES,
 )
 COMPARISON_SECTIONS = (AGREEMENT, PAIRED_COP, PAIRED_WHITNEY)
 MEASURES = {measure.name: measure for section in (*SECTIONS, *COMPARISON_SECTIONS) for measure in section.measures}

@@ -20,13 +20,17 @@ COUNTS = Section(
         Measure("cycles", "Gait cycles", "", "Usable cycles of both sides, heel strike to heel strike", 0),
         *_by_side("cycles_{}", "Gait cycles", "", "Those that start on the {} foot", 0),
     ),
+    departures=(
+        "We use Zeni's method as commonly stated, from the positions of heel and toe against the pelvis. Mohammadzada "
+        "uses the zero crossings of their velocities. Cycles with a gap, a turn or another fault are left out."
+    ),
 )
 
 BALANCE = Section(
     "Dynamic balance index",
     INTER_FOOT_PAPER,
     (
-        Measure("dn_mean", "Mean D_N", "", "CoM ahead of (+) or behind (-) the inter-foot line, in half feet", 2),
+        Measure("dn_mean", "Mean D_N", "", "CoM ahead of (+) or behind the inter-foot line, in half foot lengths", 2),
         Measure("dn_min", "Lowest D_N", "", "Each cycle's lowest, averaged", 2),
         Measure("dn_max", "Highest D_N", "", "Each cycle's highest, averaged", 2),
         Measure("dn_range", "Range of D_N", "", "Highest minus lowest", 2),
@@ -38,11 +42,19 @@ BALANCE = Section(
         Measure("dn_peak_asymmetry", "Asymmetry of peak D_N", "", "Left minus right", 2),
         Measure("foot_length_m", "Foot length", "m", "From heel to toe marker; D_N is in halves of it", 3),
     ),
+    departures=(
+        "The paper does not say how it finds the CoM or where its toe marker sits. Both move D_N, so its group values "
+        'are context only. Foot length here is the distance between the heel and toe markers. The paper\'s "forward" '
+        "of the line is taken as up × (right - left): a sign from the leading foot would flip at every step and "
+        "average to 0.00, a false match with its typical children. Lowest and highest are taken in each cycle, so "
+        "they lie a little further out than those of a mean curve. The paper describes asymmetry without measuring "
+        "it; those measures, and the variability between cycles, are ours."
+    ),
 )
 
 STEPS = Section(
     "Steps and timing",
-    "Means over the cycles",
+    "Common definitions, as means over the cycles",
     (
         Measure("speed_m_s", "Speed", "m/s", "Of the pelvis over the ground or the belt", 2),
         Measure("cadence_steps_min", "Cadence", "steps/min", "Two steps a cycle", 0),
@@ -73,6 +85,11 @@ EXCURSIONS = Section(
             for axis in ("ml", "v")
         ),
     ),
+    departures=(
+        "The paper gives fractions of leg length, and does not say how it measures the leg. We give percent, of the "
+        "given or the file's length, else of the distance from ASIS to ankle. Its maximum deviation is taken as the "
+        "furthest in either direction. The curve is the CoM loop of one side, and the ranges in mm are ours."
+    ),
 )
 
 MARGINS = Section(
@@ -83,23 +100,37 @@ MARGINS = Section(
         Measure("mos_ml_mm", "Margin of stability, ML", "mm", "Least distance to the outer edge of the foot", 0),
         *_by_side("mos_ml_{}_mm", "ML margin", "mm", "On the {} foot", 0),
     ),
+    departures=(
+        "The formula comes from secondary sources, not from the full paper. Markers stand for the edge of the base of "
+        "support, and the pendulum's length is the CoM's measured height above the heel in both directions. The "
+        "moments at which the margins are read are our choice."
+    ),
 )
 
 LENGTHS = Section(
     "CoM trajectory length",
-    "Mohammadzada 2022",
+    "Mohammadzada 2022, equations 1 and 2",
     tuple(
         Measure(f"com_length_{name}_pct_height", f"CoM path, {axes}", "% of height", "Length of the mean loop", 2)
         for name, axes in COMBINATIONS.items()
+    ),
+    departures=(
+        "The paper anchors the end of stance without saying where. We put it at 60 %, so that conditions and people "
+        "compare point by point. It has only treadmill walks; overground we take out each cycle's steady travel. The "
+        "pelvis CoM and the right leg's cycles are the paper's, and are our defaults."
     ),
 )
 
 DISTANCES = Section(
     "CoM distance between two conditions",
-    "Mohammadzada 2022",
+    "Mohammadzada 2022, equations 3 and 4",
     tuple(
         Measure(f"com_distance_{name}_pct_height", f"CoM distance, {axes}", "% of height", "Mean between two loops", 2)
         for name, axes in COMBINATIONS.items()
+    ),
+    departures=(
+        "The loops are those of the trajectory length. The paper compares target with normal walking; here any two "
+        "trials will do."
     ),
 )
 
@@ -123,6 +154,11 @@ PLACEMENT = Section(
         Measure("target_steps", "Steps on targets", "", "Steps that the errors rest on", 0),
         Measure("target_steps_missed", "Steps near no target", "", "Over 30 cm AP or 20 cm ML away; left out", 0),
     ),
+    departures=(
+        "The paper does not define mid-stance; we take the time midway between heel strike and toe-off. It shows one- "
+        "sided results for the right leg only, whereas our overall means pool both feet. Without a second-metatarsal "
+        "marker the toe marker is used. Steps near no target are left out of the means. Scatter and hits are ours."
+    ),
 )
 
 CYCLOGRAMS = Section(
@@ -136,6 +172,11 @@ CYCLOGRAMS = Section(
         ),
         *_by_side("hip_knee_area_{}_deg2", "Hip-knee area", "°²", "Net area inside the cyclogram", 0),
         *_by_side("knee_ankle_area_{}_deg2", "Knee-ankle area", "°²", "Net area inside the cyclogram", 0),
+    ),
+    departures=(
+        "The paper only draws its cyclograms; the ranges and areas are ours. The lobes of a figure of eight cancel in "
+        "a net area, as they often do for knee and ankle. Without the file's angles, we use those between the markers "
+        "seen from the side."
     ),
 )
 
