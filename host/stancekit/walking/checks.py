@@ -22,7 +22,7 @@ STATIC_RANGE_M = 0.03
 MAX_SLOPE_DEG = 3.0
 MAX_SIDE_LEAN_DEG = 6.0
 PELVIS_HEIGHT_SHARES = (0.42, 0.66)  # of stature, above the heel markers
-_REASONS = {
+LEFT_OUT_REASONS = {
     "gap": (
         f"markers are missing for over {MAX_GAP_S:g} s or jump",
         "Fill the gaps in the capture software to use them.",
@@ -47,7 +47,7 @@ def cycle_findings(body: Body, cycles: Cycles, left_out: Mapping[str, Cycles], *
     findings = []
     total = len(cycles) + sum(map(len, left_out.values()))
     for reason, dropped in left_out.items():
-        cause, advice = _REASONS[reason]
+        cause, advice = LEFT_OUT_REASONS[reason]
         severity = Severity.WARNING if len(dropped) > MANY_LEFT_OUT * total else Severity.INFO
         spans = _spans(zip(dropped.strike, dropped.end, strict=True), body.rate_hz, start_s)
         verb = "was" if len(dropped) == 1 else "were"

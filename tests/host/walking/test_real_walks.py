@@ -1,5 +1,7 @@
 """Public recordings from seven laboratories, against an independent script and their own labelled events."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -11,9 +13,14 @@ from tests.support.markers import codes
 TREADMILLS = ("fukuchi", "gaitalytics", "opensim/subject01")
 
 
+@cache
+def analysed(name, **options):
+    return gait(real_data(f"walking/{name}"), **options)
+
+
 @pytest.mark.parametrize(("name", "mean"), EXPECTED_MEANS.items())
 def test_mean_index(name, mean):
-    result = gait(real_data(f"walking/{name}"))
+    result = analysed(name)
     measures = result.measures
     assert measures["dn_mean"] == pytest.approx(mean, abs=0.05)
     assert result.settings["surface"] == ("treadmill" if name.startswith(TREADMILLS) else "overground")
@@ -39,25 +46,25 @@ def test_mean_index(name, mean):
     ],
 )
 def test_lowest_and_highest_index(name, lowest, highest):
-    measures = gait(real_data(f"walking/{name}")).measures
+    measures = analysed(name).measures
     assert (measures["dn_min"], measures["dn_max"]) == pytest.approx((lowest, highest), abs=0.05)
 
 
 @pytest.mark.parametrize(("name", "code"), [("HC002D25", "turn"), ("HC002D02", "static")])
 def test_a_turn_and_a_static_trial_give_no_index(name, code):
-    result = gait(real_data(f"walking/biomechzoo/{name}.c3d"))
+    result = analysed(f"biomechzoo/{name}.c3d")
     assert code in codes(result)
     assert (result.measures["dn_mean"], result.trust) == (None, "unreliable")
 
 
 def test_a_mirrored_trial_is_set_right():
-    result = gait(real_data("walking/bmclab/walk1.trc"))
+    result = analysed("bmclab/walk1.trc")
     assert "mirrored" in codes(result)
     assert result.measures["dn_mean"] > 0
 
 
 def test_the_files_own_model_and_size():
-    pelvis, model = (gait(real_data("walking/biomechzoo/HC002D06.c3d"), com=com) for com in ("pelvis", "model"))
+    pelvis, model = analysed("biomechzoo/HC002D06.c3d"), analysed("biomechzoo/HC002D06.c3d", com="model")
     assert model.measures["dn_mean"] > pelvis.measures["dn_mean"] + 0.1
     assert (model.settings["com_markers"], model.settings["height_m"]) == ("CentreOfMass", 1.45)
 
