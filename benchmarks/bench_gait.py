@@ -9,9 +9,9 @@ import ezc3d
 from benchmarks.timing import best_seconds
 from stancekit.api.walking import gait
 from stancekit.files.markers import read_markers
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.targets import make_targets
 from tests.support.markers import hidden, write_c3d
+from tests.support.walker import simulate_walk
 
 TARGET_RATIO = 1.0
 MARKER_COUNTS = (12, 39)  # only those that are used, and Plug-in Gait's full body

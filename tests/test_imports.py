@@ -16,6 +16,7 @@ BASICS = {
     "findings",
     "phrases",
     "printable",
+    "ranges",
     "recording",
     "result",
     "signals",

@@ -9,11 +9,11 @@ import venv
 
 import pytest
 
-from stancekit.sim.walker import simulate_walk
 from tests.support.data import ROOT
 from tests.support.markers import write_c3d
 from tests.support.runtimes import micropython
 from tests.support.trials import FORWARD_FLAGS
+from tests.support.walker import simulate_walk
 
 pytestmark = pytest.mark.sweep
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from stancekit.files.results import load_result
     from stancekit.inspection.api import inspect_file
     from stancekit.plate.analysis import PlateResult
+    from stancekit.plate.recording import PlateRecording
     from stancekit.recording import Recording
     from stancekit.result import Result
     from stancekit.standing.analysis import StandingResult
@@ -30,13 +31,14 @@ if TYPE_CHECKING:
     from stancekit.study.api import Study, analyze_table, run_study, save_study
     from stancekit.walking.analysis import GaitResult
     from stancekit.walking.recording import MarkerRecording
-    from stancekit.walking.targets import make_targets
+    from stancekit.walking.targets import Targets, make_targets
 
 __all__ = [
     "Finding",
     "GaitResult",
     "InputError",
     "MarkerRecording",
+    "PlateRecording",
     "PlateResult",
     "Proportions",
     "Recording",
@@ -44,6 +46,7 @@ __all__ = [
     "Severity",
     "StandingResult",
     "Study",
+    "Targets",
     "__version__",
     "analyze",
     "analyze_plate",
@@ -66,12 +69,14 @@ __all__ = [
 _HOMES = {
     "GaitResult": "walking.analysis",
     "MarkerRecording": "walking.recording",
+    "PlateRecording": "plate.recording",
     "PlateResult": "plate.analysis",
     "Proportions": "standing.body",
     "Recording": "recording",
     "Result": "result",
     "StandingResult": "standing.analysis",
     "Study": "study.api",
+    "Targets": "walking.targets",
     "analyze": "api.standing",
     "analyze_plate": "api.plate",
     "analyze_table": "study.api",

@@ -2,13 +2,14 @@
 
 from os import PathLike
 
+from stancekit.errors import InputError
 from stancekit.files.plates import read_plate
 from stancekit.plate.analysis import PlateResult, analyze_plate_recording
 from stancekit.plate.recording import PlateRecording
 
 
 def analyze_plate(
-    path: PlateRecording | str | PathLike[str],
+    plate: PlateRecording | str | PathLike[str],
     *,
     lowpass_hz: float | None = 5.0,
     forward: str | None = None,
@@ -26,10 +27,11 @@ def analyze_plate(
     those ways for the person. Times are seconds from the first sample. The last four go to `read_plate`.
     Raises `InputError` for unusable input; doubts about a usable trial come back in `findings`.
     """
-    plate = (
-        path
-        if isinstance(path, PlateRecording)
-        else read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m)
-    )
+    if not isinstance(plate, PlateRecording):
+        plate = read_plate(
+            plate, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m
+        )
+    elif {rate_hz, cop_unit, plate_number, surface_z_m} != {None}:
+        raise InputError(f"{plate.source}: it is already read. Give the rate, unit, number and surface to read_plate.")
     axes = plate.axes_with(forward, left)
     return analyze_plate_recording(plate, lowpass_hz=lowpass_hz, axes=axes, start_s=start_s, end_s=end_s)

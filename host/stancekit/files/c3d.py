@@ -69,8 +69,13 @@ def is_c3d(path: Path) -> bool:
 
 def open_c3d(path: Path, *, force_plates: bool = False) -> C3d:
     """Read a whole C3D file, or raise `InputError`. `force_plates` fills `content["data"]["platform"]`."""
-    import ezc3d  # slow to import, and a table does not need it
-
+    try:
+        import ezc3d  # slow to import, and a table does not need it
+    except ImportError:
+        raise InputError(
+            f"{path}: C3D files need ezc3d, which has no wheel for Linux on ARM. Build it with `pip install ezc3d`, "
+            "or export the trial as text."
+        ) from None
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, not a file.")

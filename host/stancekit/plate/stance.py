@@ -10,6 +10,7 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding
 from stancekit.plate.checks import masking_findings, movement_findings
 from stancekit.plate.recording import PlateRecording
+from stancekit.ranges import require_span
 from stancekit.recording import GRAVITY_M_S2, mean_rate_hz
 from stancekit.signals.resample import even_out
 from stancekit.signals.runs import Span, runs
@@ -83,9 +84,7 @@ def find_stance(plate: PlateRecording, start_s: float | None = None, end_s: floa
 
 
 def _asked_rows(plate: PlateRecording, time_s: Array, start_s: float | None, end_s: float | None) -> Mask:
-    for option, seconds in (("--start", start_s), ("--end", end_s)):
-        if seconds is not None and not 0 <= seconds < math.inf:
-            raise InputError(f"{option} has {seconds:g}. Give seconds from the first sample, 0 or more.")
+    require_span(start_s, end_s)
     asked = (time_s >= (start_s or 0) - 1e-6) & (time_s < (math.inf if end_s is None else end_s) - 1e-6)
     of_whole = "" if start_s is None and end_s is None else f" of its {time_s[-1]:.2f} s"
     _require_length(plate, time_s[asked], f"can be analysed{of_whole}")

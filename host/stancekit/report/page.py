@@ -1,5 +1,6 @@
 """The parts that every HTML report is made of, and their rendering."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from stancekit.catalogue import format_value
-from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS
+from stancekit.catalogue import Section, format_value
+from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS, Card, is_simulated
+from stancekit.result import Result
 from stancekit.version import __version__
 
 
@@ -33,6 +35,21 @@ def _environment() -> Environment:
     environment.filters["value"] = format_value
     environment.globals.update(disclaimer=DISCLAIMER, severity_words=SEVERITY_WORDS, version=__version__)
     return environment
+
+
+def trial_page(
+    result: Result,
+    *,
+    title: str,
+    facts: Sequence[tuple[str, str]],
+    cards: Sequence[Card],
+    pictures: Sequence[Picture],
+    sections: Sequence[Section],
+    limits: str,
+) -> str:
+    """The report of one trial of any kind."""
+    parts = {"facts": facts, "cards": cards, "pictures": pictures, "sections": sections, "limits": limits}
+    return render("trial.html", title=title, result=result, simulated=is_simulated(result), **parts)
 
 
 def render(template: str, **context: Any) -> str:

@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 from stancekit.arrays import Array
 from stancekit.catalogue.plate import SECTIONS
 from stancekit.plate.analysis import PlateResult
-from stancekit.report.page import Picture, render
+from stancekit.report.page import Picture, trial_page
 from stancekit.report.plate_summary import plate_cards
 from stancekit.report.standing_figures import stabilogram
-from stancekit.report.summary import is_simulated
-from stancekit.report.svg import BLUE, ORANGE, WIDTH_IN, svg_figure, thinned
+from stancekit.report.svg import BLUE, ORANGE, svg_figure, thinned
 from stancekit.signals.multitaper import multitaper_density
 from stancekit.signals.spectra import in_band
 from stancekit.standing.sway import BAND_HZ
@@ -21,11 +20,9 @@ LIMITS = "Speed, path and area depend on the filter, the rate and the trial's le
 
 def plate_report(result: PlateResult) -> str:
     settings = result.settings
-    return render(
-        "trial.html",
+    return trial_page(
+        result,
         title="Force plate balance",
-        result=result,
-        simulated=is_simulated(result),
         facts=[
             ("Plate", settings["plate"]),
             (
@@ -47,7 +44,7 @@ def _stabilogram(result: PlateResult) -> Picture:
         "Stabilogram",
         "The centre of pressure seen from above, about its mean, with its 95 % prediction ellipse. The plate's "
         f"{result.settings['plate_forward']} is drawn as forward and its {result.settings['plate_left']} as left.",
-        svg_figure(draw, name="stabilogram", size_in=(WIDTH_IN, 3.6)),
+        svg_figure(draw, name="stabilogram", height_in=3.6),
     )
 
 
@@ -57,7 +54,7 @@ def _spectrum(result: PlateResult) -> Picture:
         return Picture(title, result.unavailable["cop_medfreq_hz"])
     draw = partial(_draw_spectrum, trace_mm=result.cop.trace_mm, rate_hz=result.settings["plate_rate_hz"])
     caption = "Power density from eight sine tapers, over the band that the frequency measures use."
-    return Picture(title, caption, svg_figure(draw, name="spectrum", size_in=(WIDTH_IN, 2.4)))
+    return Picture(title, caption, svg_figure(draw, name="spectrum", height_in=2.4))
 
 
 def _load(result: PlateResult) -> Picture:
@@ -66,7 +63,7 @@ def _load(result: PlateResult) -> Picture:
         return Picture(title, result.unavailable["plate_mass_kg"])
     draw = partial(_draw_load, time_s=result.signals["time_s"], load_n=result.signals["vertical_force_n"])
     caption = "The vertical force, unfiltered. A step or a hand on a support shows here."
-    return Picture(title, caption, svg_figure(draw, name="load", size_in=(WIDTH_IN, 1.8)))
+    return Picture(title, caption, svg_figure(draw, name="load", height_in=1.8))
 
 
 def _draw_spectrum(figure: Figure, trace_mm: Array, rate_hz: float) -> None:

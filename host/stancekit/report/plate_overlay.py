@@ -14,7 +14,7 @@ from stancekit.result import Result
 TITLE = "Against the force plate"
 
 
-def overlay_picture(result: Result, width_in: float) -> Picture:
+def overlay_picture(result: Result) -> Picture:
     if (lag_s := result.measures["plate_lag_s"]) is None:
         return Picture(TITLE, result.unavailable["plate_lag_s"])
     caption = f"The plate started {abs(lag_s):.2f} s {'before' if lag_s < 0 else 'after'} the sensors. "
@@ -25,7 +25,7 @@ def overlay_picture(result: Result, width_in: float) -> Picture:
             "The sacrum's acceleration is drawn reversed, since a slow lean reads in the opposite direction. "
             f"There is no estimated centre of pressure. {result.unavailable['cop_rdist_mm']}"
         )
-    return Picture(TITLE, caption, svg_figure(partial(_draw, result=result), name="overlay", size_in=(width_in, 4.2)))
+    return Picture(TITLE, caption, svg_figure(partial(_draw, result=result), name="overlay", height_in=4.2))
 
 
 def _draw(figure: Figure, result: Result) -> None:

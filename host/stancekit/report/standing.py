@@ -5,11 +5,10 @@ from functools import partial
 from stancekit.catalogue.plate import COMPARISON_SECTIONS
 from stancekit.catalogue.standing import SECTIONS
 from stancekit.report import standing_figures as figures
-from stancekit.report.page import Picture, render
+from stancekit.report.page import Picture, trial_page
 from stancekit.report.plate_overlay import overlay_picture
 from stancekit.report.standing_summary import standing_cards
-from stancekit.report.summary import is_simulated
-from stancekit.report.svg import WIDTH_IN, svg_figure
+from stancekit.report.svg import svg_figure
 from stancekit.standing.analysis import StandingResult
 
 LIMITS = (
@@ -21,14 +20,12 @@ LIMITS = (
 def standing_report(result: StandingResult) -> str:
     pictures = [_stabilogram(result), _coherence(result), covariance_picture(result), _moments(result)]
     has_plate = "plate" in result.settings
-    return render(
-        "trial.html",
+    return trial_page(
+        result,
         title="Standing balance",
-        result=result,
-        simulated=is_simulated(result),
         facts=_facts(result),
         cards=standing_cards(result),
-        pictures=[overlay_picture(result, WIDTH_IN), *pictures] if has_plate else pictures,
+        pictures=[overlay_picture(result), *pictures] if has_plate else pictures,
         sections=(*COMPARISON_SECTIONS, *SECTIONS) if has_plate else SECTIONS,
         limits=LIMITS,
     )
@@ -41,7 +38,7 @@ def covariance_picture(result: StandingResult, name: str = "covariance") -> Pict
     return Picture(
         title,
         "Correlation of trunk and leg tilt in a sliding 2 s window. Unshaded stretches show neither strategy.",
-        svg_figure(partial(figures.covariance_trace, strategy=result.strategy), name=name, size_in=(WIDTH_IN, 2.2)),
+        svg_figure(partial(figures.covariance_trace, strategy=result.strategy), name=name, height_in=2.2),
     )
 
 
@@ -67,7 +64,7 @@ def _stabilogram(result: StandingResult) -> Picture:
         return Picture("Stabilogram", result.unavailable["acc_rms_m_s2"])
     aimed = result.settings["sacrum_forward"] is not None
     draw = partial(figures.stabilogram, time_s=result.signals["time_s"], trace=trace, unit=unit, directions=aimed)
-    return Picture(title, caption, svg_figure(draw, name="stabilogram", size_in=(WIDTH_IN, 3.6)))
+    return Picture(title, caption, svg_figure(draw, name="stabilogram", height_in=3.6))
 
 
 def _coherence(result: StandingResult) -> Picture:
@@ -81,9 +78,7 @@ def _coherence(result: StandingResult) -> Picture:
         "the legs, so 0° there does not rule out a hip strategy. "
         "In a trial of this length, unrelated signals average "
         f"{result.coherence.chance:.2f} and stay under {result.coherence.chance_95:.2f} at 19 frequencies in 20.",
-        svg_figure(
-            partial(figures.coherence_and_phase, coherence=result.coherence), name="coherence", size_in=(WIDTH_IN, 2.7)
-        ),
+        svg_figure(partial(figures.coherence_and_phase, coherence=result.coherence), name="coherence", height_in=2.7),
     )
 
 
@@ -94,5 +89,5 @@ def _moments(result: StandingResult) -> Picture:
     return Picture(
         title,
         "Estimated moments of both sides together, per kilogram of body mass, about their means.",
-        svg_figure(partial(figures.joint_moments, signals=result.signals), name="moments", size_in=(WIDTH_IN, 3.6)),
+        svg_figure(partial(figures.joint_moments, signals=result.signals), name="moments", height_in=3.6),
     )

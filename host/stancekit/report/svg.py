@@ -16,7 +16,7 @@ BLUE = "#0072b2"
 ORANGE = "#d55e00"
 INK = "#1c2530"
 GREY = "#6b7480"
-WIDTH_IN = 8.4  # of a figure that fills the page
+WIDTH_IN = 8.4
 MAX_POINTS = 4000
 _STYLE = {
     "axes.edgecolor": GREY,
@@ -33,14 +33,14 @@ _STYLE = {
 }
 
 
-def svg_figure(draw: Callable[[Figure], None], *, name: str, size_in: tuple[float, float]) -> Markup:
+def svg_figure(draw: Callable[[Figure], None], *, name: str, height_in: float) -> Markup:
     """Draw on a new figure and return its markup. `name` keeps its ids apart from other figures'."""
     text = io.StringIO()
     with mpl.rc_context():
         mpl.rcdefaults()  # a user's matplotlibrc must not change the report
         for key, value in {**_STYLE, "svg.hashsalt": name}.items():
             mpl.rcParams[key] = value  # type: ignore[index, unused-ignore]
-        figure = Figure(figsize=size_in, layout="constrained")
+        figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
         draw(figure)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()

@@ -4,9 +4,8 @@ from functools import partial
 
 from stancekit.catalogue.walking import SECTIONS
 from stancekit.report import walking_figures as figures
-from stancekit.report.page import Picture, render
-from stancekit.report.summary import is_simulated
-from stancekit.report.svg import WIDTH_IN, svg_figure
+from stancekit.report.page import Picture, trial_page
+from stancekit.report.svg import svg_figure
 from stancekit.report.walking_footprints import footprints
 from stancekit.report.walking_summary import method_text, walking_cards
 from stancekit.walking.analysis import GaitResult
@@ -29,11 +28,9 @@ def walking_report(result: GaitResult) -> str:
     if result.balance is not None:
         pictures = [_footprints(result), _balance(result), _loops(result), _cyclograms(result)]
         pictures += [_placement(result)] if result.settings["targets"] else []
-    return render(
-        "trial.html",
+    return trial_page(
+        result,
         title="Balance in walking",
-        result=result,
-        simulated=is_simulated(result),
         facts=_facts(result),
         cards=walking_cards(result),
         pictures=pictures,
@@ -62,7 +59,7 @@ def _footprints(result: GaitResult) -> Picture:
         "Steps from the middle of the trial. At equal steps of time, a grey line joins the centres of the feet, and a "
         "dot marks the centre of mass: D_N is the short black distance between them. Prints run from heel to toe "
         f"marker.{belt}",
-        svg_figure(partial(footprints, trial=result.trial), name="footprints", size_in=(WIDTH_IN, 2.5)),
+        svg_figure(partial(footprints, trial=result.trial), name="footprints", height_in=2.5),
     )
 
 
@@ -73,7 +70,7 @@ def _balance(result: GaitResult) -> Picture:
         "D_N through the gait cycle",
         f"Each side's mean from heel strike to heel strike, with one standard deviation shaded. {method_text(result)} "
         f"{PUBLISHED}",
-        svg_figure(draw, name="balance", size_in=(WIDTH_IN, 2.9)),
+        svg_figure(draw, name="balance", height_in=2.9),
     )
 
 
@@ -89,9 +86,7 @@ def _loops(result: GaitResult) -> Picture:
         "Centre-of-mass loops",
         f"The mean path in a {side} gait cycle, about its centre and without the steady forward travel. It is solid in "
         "stance and dashed in swing; the dot is heel strike, and the arrow shows the way round.",
-        svg_figure(
-            partial(figures.com_loops, loops=loops, unit=unit, side=side), name="loops", size_in=(WIDTH_IN, 3.3)
-        ),
+        svg_figure(partial(figures.com_loops, loops=loops, unit=unit, side=side), name="loops", height_in=3.3),
     )
 
 
@@ -104,9 +99,7 @@ def _cyclograms(result: GaitResult) -> Picture:
         "Cyclograms",
         f"How the joints move together in the mean cycle, each about its own mean, from {source}. Solid in stance and "
         "dashed in swing; the dot is heel strike." + " The other condition is thin and pale." * (other is not None),
-        svg_figure(
-            partial(figures.cyclograms, angles=result.angles, versus=other), name="cyclograms", size_in=(WIDTH_IN, 3.3)
-        ),
+        svg_figure(partial(figures.cyclograms, angles=result.angles, versus=other), name="cyclograms", height_in=3.3),
     )
 
 
@@ -118,7 +111,5 @@ def _placement(result: GaitResult) -> Picture:
         title,
         "Where the forefoot marker was at each mid-stance, seen from above. The circle is the target, and the cross "
         "is the mean.",
-        svg_figure(
-            partial(figures.target_scatter, placement=result.placement), name="targets", size_in=(WIDTH_IN, 3.6)
-        ),
+        svg_figure(partial(figures.target_scatter, placement=result.placement), name="targets", height_in=3.6),
     )

@@ -1,9 +1,9 @@
 """The two-link body: still feet, both legs as one link, and head, arms and trunk as another."""
 
-import math
 from dataclasses import dataclass, field
 
 from stancekit.errors import InputError
+from stancekit.ranges import require_range
 
 HEIGHT_RANGE_M = (0.5, 2.6)
 MASS_RANGE_KG = (5.0, 400.0)
@@ -69,10 +69,3 @@ class Body:
         """From the hip up to the sacrum sensor."""
         shape = self.proportions
         return (shape.sacrum_sensor_height - shape.ankle_height - shape.leg_length) * self.height_m
-
-
-def require_range(option: str, value: float, limits: tuple[float, float], unit: str) -> None:
-    """Refuse a size that no person has, which usually means another unit."""
-    low, high = limits
-    if not (math.isfinite(value) and low <= value <= high):
-        raise InputError(f"{option} is {value:g}, outside {low:.3g} to {high:.3g}. Give it in {unit}.")

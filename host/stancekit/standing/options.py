@@ -1,12 +1,12 @@
 """What a user may say about a standing trial."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from stancekit.errors import InputError
+from stancekit.ranges import require_range, require_seconds, require_span
 from stancekit.signals.runs import Span
-from stancekit.standing.body import MASS_RANGE_KG, Body, Proportions, require_range
+from stancekit.standing.body import MASS_RANGE_KG, Body, Proportions
 from stancekit.standing.frame import Direction, parse_direction
 from stancekit.standing.lean import MIN_SPAN_S
 
@@ -36,13 +36,9 @@ class Options:
         for site in ("sacrum", "tibia"):
             if (direction := self.forward(site)) is not None:
                 parse_direction(direction, f"--{site}-forward")
-        lean_start_s, lean_end_s = self.lean_s or (None, None)
-        times = [("--start", self.start_s), ("--end", self.end_s), ("--lean", lean_start_s), ("--lean", lean_end_s)]
-        for option, seconds in times:
-            if seconds is not None and not 0 <= seconds < math.inf:
-                raise InputError(f"{option} has {seconds:g}. Give seconds from the first sample, 0 or more.")
-        if self.end_s is not None and self.end_s <= (self.start_s or 0):
-            raise InputError(f"--end ({self.end_s:g} s) must come after --start ({self.start_s or 0:g} s).")
+        require_span(self.start_s, self.end_s)
+        for seconds in self.lean_s or ():
+            require_seconds("--lean", seconds)
         if self.lean_s is not None and self.lean_s[1] - self.lean_s[0] < MIN_SPAN_S:
             raise InputError(f"--lean must end at least {MIN_SPAN_S:g} s after it starts, as in --lean 0:8.")
 

@@ -135,6 +135,7 @@ def _measure(
 
 def _with_placement(found: _Found, trial: Trial, targets: Targets, options: GaitOptions) -> _Found:
     placed, findings = placement(trial, targets, start_s=options.target_start_s, origin_m=options.target_origin_m)
+    findings = [*targets.findings, *findings]
     values = columns.placement_measures(placed) if placed else reasons({catalogue.PLACEMENT: OFF_TARGET})
     return replace(found, values=found.values | values, findings=found.findings + findings, placement=placed)
 

@@ -1,11 +1,11 @@
 """What a user may say about a walking trial."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from stancekit.errors import InputError
-from stancekit.standing.body import HEIGHT_RANGE_M, require_range
+from stancekit.ranges import require_range, require_span
+from stancekit.standing.body import HEIGHT_RANGE_M
 from stancekit.standing.frame import Direction, parse_direction
 from stancekit.walking.recording import METRES_PER_UNIT
 from stancekit.walking.roles import ROLES, SIDES, TOE_CHOICES
@@ -50,11 +50,7 @@ class GaitOptions:
             require_range("--leg-length", self.leg_length_m, LEG_LENGTH_RANGE_M, "metres, such as 0.88")
         if self.up is not None:
             parse_direction(self.up, "--up")
-        for option, seconds in (("--start", self.start_s), ("--end", self.end_s)):
-            if seconds is not None and not 0 <= seconds < math.inf:
-                raise InputError(f"{option} has {seconds:g}. Give seconds from the first frame, 0 or more.")
-        if self.end_s is not None and self.end_s <= (self.start_s or 0):
-            raise InputError(f"--end ({self.end_s:g} s) must come after --start ({self.start_s or 0:g} s).")
+        require_span(self.start_s, self.end_s)
         require_range("--target-start", self.target_start_s, (-1e5, 1e5), "seconds from the first frame")
         for metres in self.target_origin_m:
             require_range("--target-origin", metres, (-50, 50), "metres")

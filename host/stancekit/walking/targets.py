@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
-from stancekit.standing.body import require_range
+from stancekit.findings import Finding
+from stancekit.ranges import require_range
 
 STEP_LENGTH_M = 0.8
 STEP_WIDTH_M = 0.25
@@ -30,6 +31,7 @@ class Targets:
     time_s: Array
     diameter_m: Array
     source: str = "generated targets"
+    findings: tuple[Finding, ...] = ()
 
     def forward_at(self, time_s: float, rows: NDArray[np.intp] | slice = slice(None)) -> Array:
         """Where the targets in `rows` are at a time on their own clock."""

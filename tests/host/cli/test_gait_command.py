@@ -7,8 +7,8 @@ import pytest
 from stancekit.catalogue.walking import MEASURES
 from stancekit.files.markers.targets import read_targets
 from stancekit.files.results import load_result
-from stancekit.sim.walker import simulate_walk
 from tests.support.markers import relabelled, write_c3d, write_trc
+from tests.support.walker import simulate_walk
 
 WALK = simulate_walk(duration_s=6, treadmill=True)
 

@@ -7,10 +7,10 @@ import pytest
 
 from stancekit.api.walking import gait
 from stancekit.errors import InputError
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.events import labelled_events
 from stancekit.walking.recording import LabelledEvent
 from tests.support.markers import codes, hidden, message, moved
+from tests.support.walker import simulate_walk
 
 WALK = simulate_walk(duration_s=12, lead_m=0.02)
 UNLABELLED = replace(WALK, events=())

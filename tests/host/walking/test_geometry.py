@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from stancekit.api.walking import gait
-from stancekit.sim.walker import FOOT_M, HEIGHT_M, PELVIS_HEIGHT_M, simulate_walk
 from stancekit.walking.angles import enclosed_area
 from stancekit.walking.cycles import Cycles
 from stancekit.walking.inter_foot import balance_index
 from stancekit.walking.stability import extrapolated_com
 from stancekit.walking.trajectory import mean_distances, trajectory_lengths
 from tests.support.markers import codes, relabelled
+from tests.support.walker import FOOT_M, HEIGHT_M, PELVIS_HEIGHT_M, simulate_walk
 
 STILL = (0, 0, 0)
 

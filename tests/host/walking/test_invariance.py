@@ -11,10 +11,10 @@ from scipy.spatial.transform import Rotation
 from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.targets import make_targets
 from tests.support.data import real_data
 from tests.support.markers import assert_same_measures, codes, moved, other_side, relabelled
+from tests.support.walker import simulate_walk
 
 AXIS_TURNS = Rotation.create_group("O")
 laboratories = st.builds(

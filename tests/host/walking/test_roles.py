@@ -5,9 +5,9 @@ import pytest
 
 from stancekit.api.walking import gait
 from stancekit.errors import InputError
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.options import parse_marker_map
 from tests.support.markers import assert_same_measures, hidden, relabelled
+from tests.support.walker import simulate_walk
 
 WALK = simulate_walk(duration_s=5)
 EXPECTED = gait(WALK)

@@ -7,9 +7,9 @@ from scipy import stats
 from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers.targets import read_targets, targets_csv
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.targets import make_targets
 from tests.support.markers import codes, message, moved, relabelled
+from tests.support.walker import simulate_walk
 
 TARGETS = make_targets(speed_m_s=0.9, duration_s=30, seed=3)
 WALK = simulate_walk(duration_s=30, speed_m_s=0.9, treadmill=True, targets=TARGETS, error_m=(0.06, -0.012))
@@ -138,3 +138,9 @@ def test_faulty_tables(tmp_path, text, cause):
     (tmp_path / "targets.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_targets(tmp_path / "targets.csv")
+
+
+def test_a_target_that_is_cut_off_is_reported(tmp_path):
+    text = targets_csv(TARGETS).rstrip()
+    (tmp_path / "targets.csv").write_text(text[: text.rindex("\n") + 14])
+    assert "incomplete_line" in codes(gait(WALK, targets=tmp_path / "targets.csv"))

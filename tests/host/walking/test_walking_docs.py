@@ -2,12 +2,12 @@
 
 import re
 
-from stancekit.sim.walker import simulate_walk
 from stancekit.walking.checks import LEFT_OUT_REASONS
 from stancekit.walking.targets import make_targets
 from tests.support.data import ROOT
 from tests.support.manual import names_on, run_examples
 from tests.support.markers import relabelled, write_c3d
+from tests.support.walker import simulate_walk
 
 OWN_NAMES = {"LHEE": "FerseL", "RHEE": "FerseR", "LPSI": "P1", "RPSI": "P2"}
 

@@ -9,11 +9,11 @@ from scipy import stats
 
 from stancekit.api.walking import gait
 from stancekit.files.markers.targets import targets_csv
-from stancekit.sim.walker import simulate_walk
 from stancekit.study.api import run_study, save_study
 from stancekit.study.draft import draft_manifest
 from stancekit.walking.targets import make_targets
 from tests.support.markers import relabelled, write_c3d, write_trc
+from tests.support.walker import simulate_walk
 
 LEVELS = {"C3": 3, "C5": 5, "T4": 12, "Th7": 15, "T12": 20, "L3": 23}
 TARGETS = make_targets(speed_m_s=1, duration_s=8)

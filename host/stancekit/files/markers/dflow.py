@@ -9,6 +9,7 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.markers.labels import angle_key, positions
 from stancekit.files.markers.rows import cells, delimiter_of, read_frames
+from stancekit.files.sheets import Sheet
 from stancekit.signals.runs import runs
 from stancekit.walking.recording import MarkerRecording
 
@@ -19,8 +20,9 @@ _POSITION = re.compile(r"(.+)\.posx|(hbm\.com)\.x")
 _ANGLE = re.compile(r"([lr])(hip|knee|ankle)(plantar|dorsi)?flexion\.ang")
 
 
-def read_dflow(path: Path, lines: list[str], header: int) -> MarkerRecording:
+def read_dflow(sheet: Sheet, header: int) -> MarkerRecording:
     """Positions are in metres and angles in degrees. Time stamps jitter, so frames are placed by their numbers."""
+    path, lines = sheet.path, sheet.lines
     delimiter = delimiter_of(lines[header])
     names = cells(lines[header].rstrip(delimiter), delimiter)
     keys = [name.lower() for name in names]
@@ -37,8 +39,7 @@ def read_dflow(path: Path, lines: list[str], header: int) -> MarkerRecording:
             labels.append(name[: match.end(match.lastindex or 1)])
     joints = [(place, match) for place, key in enumerate(keys) if (match := _ANGLE.fullmatch(key))]
     frames = read_frames(
-        path,
-        lines,
+        sheet,
         range(header + 1, len(lines)),
         names=names,
         header=header,

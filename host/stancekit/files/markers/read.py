@@ -25,12 +25,12 @@ def read_markers(path: str | PathLike[str]) -> MarkerRecording:
     path = Path(path)
     if is_c3d(path):
         return read_c3d(path)
-    lines = next(read_sheets(path), Sheet(path, [""])).lines
-    for index, line in enumerate(lines[:MAX_TITLE_LINES]):
+    sheet = next(read_sheets(path), Sheet(path, [""]))
+    for index, line in enumerate(sheet.lines[:MAX_TITLE_LINES]):
         for pattern, reader in _TEXT_FORMATS:
             if pattern.match(line):
-                return reader(path, lines, index)
+                return reader(sheet, index)
     raise InputError(
         f"{path}: this is not a C3D or TRC file, a Vicon export (with a Trajectories section) or a D-Flow export "
-        f"(with columns such as LHEE.PosX). Line 1 is {lines[0][:80]!r}."
+        f"(with columns such as LHEE.PosX). Line 1 is {sheet.lines[0][:80]!r}."
     )

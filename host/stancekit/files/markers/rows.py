@@ -10,6 +10,7 @@ import numpy as np
 from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.files.number_text import parse_number
+from stancekit.files.sheets import Sheet
 from stancekit.files.table import Table
 from stancekit.findings import Finding
 
@@ -61,9 +62,10 @@ def positive_number(path: Path, index: int, cell: str, what: str) -> float:
 
 
 def read_frames(
-    path: Path, lines: Sequence[str], rows: range, *, names: list[str], header: int, delimiter: str, columns: list[int]
+    sheet: Sheet, rows: range, *, names: list[str], header: int, delimiter: str, columns: list[int]
 ) -> Frames:
     """Parse `columns` of the lines in `rows`. The first of them holds frame numbers, and is not returned."""
+    path, lines = sheet.path, sheet.lines
     start, stop = rows.start, rows.stop
     while start < stop and is_blank(lines[start]):
         start += 1
@@ -72,7 +74,8 @@ def read_frames(
     body = [_regular(lines[index], delimiter, len(names)) for index in range(start, stop)]
     if len(body) > 1 and _is_cut(lines[stop - 1], lines[stop - 2], delimiter, len(names)):
         body[-1] = lines[stop - 1]
-    numbers = Table(path, names, [""] * len(names), header + 1, delimiter, body, start + 1).numbers(columns)
+    table = Table(path, names, [""] * len(names), header + 1, delimiter, body, start + 1, open_line=sheet.open_line)
+    numbers = table.numbers(columns)
 
     frame = numbers.values[:, 0]
     wrong = ~(np.abs(frame) < 2**53) | (frame != np.round(frame)) | (np.diff(frame, prepend=frame[0]) < 0)

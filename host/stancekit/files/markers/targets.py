@@ -60,6 +60,7 @@ def read_targets(path: str | PathLike[str]) -> Targets:
         time_s=columns.get("time_s", np.zeros(len(is_left))),
         diameter_m=columns.get("diameter_m", np.full(len(is_left), DIAMETER_M)),
         source=str(path),
+        findings=numbers.findings,
     )
 
 

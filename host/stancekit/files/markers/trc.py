@@ -1,20 +1,20 @@
 """TRC files, from Motion Analysis, OpenSim, OpenCap and others."""
 
-from pathlib import Path
-
 import numpy as np
 
 from stancekit.errors import InputError
 from stancekit.files.markers.labels import length_unit, positions
 from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
+from stancekit.files.sheets import Sheet
 from stancekit.walking.recording import MarkerRecording
 
 RATE_TOLERANCE = 0.02
 TIME_ROUNDING_S = 0.01
 
 
-def read_trc(path: Path, lines: list[str], start: int) -> MarkerRecording:
+def read_trc(sheet: Sheet, start: int) -> MarkerRecording:
     """`start` is the line that begins with DataRate. The stated counts are often wrong, and are not used."""
+    path, lines = sheet.path, sheet.lines
     head = filled(lines, start, 4)
     delimiter = delimiter_of(lines[start])
     if len(head) < 4 or not cells(lines[head[2]], delimiter)[0].lower().startswith("frame"):
@@ -27,9 +27,7 @@ def read_trc(path: Path, lines: list[str], start: int) -> MarkerRecording:
     rows = range(head[3] + below[0].upper().startswith("X"), len(lines))
     if not any(delimiter in lines[index] for index in filled(lines, rows.start, 1)):
         delimiter = " "  # scripts often keep the tabs only in the header
-    frames = read_frames(
-        path, lines, rows, names=names, header=head[2], delimiter=delimiter, columns=list(range(len(names)))
-    )
+    frames = read_frames(sheet, rows, names=names, header=head[2], delimiter=delimiter, columns=list(range(len(names))))
 
     timed = np.flatnonzero(np.isfinite(frames.values[:, 0]))
     if len(timed) > 1:

@@ -12,6 +12,7 @@ from stancekit.errors import InputError
 from stancekit.files.markers.labels import length_unit, plug_in_gait_angles, positions
 from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
 from stancekit.files.number_text import parse_number
+from stancekit.files.sheets import Sheet
 from stancekit.findings import Finding
 from stancekit.walking.recording import LabelledEvent, MarkerRecording
 
@@ -27,8 +28,9 @@ class _Section:
     findings: tuple[Finding, ...]
 
 
-def read_vicon(path: Path, lines: list[str], start: int) -> MarkerRecording:
+def read_vicon(sheet: Sheet, start: int) -> MarkerRecording:
     """`start` is the line of the first section's title."""
+    path, lines = sheet.path, sheet.lines
     titles = [(index, match[1]) for index in range(start, len(lines)) if (match := _TITLE.fullmatch(lines[index]))]
     sections: dict[str, range] = {}
     for (index, title), (end, _) in pairwise([*titles, (len(lines), "")]):
@@ -39,14 +41,14 @@ def read_vicon(path: Path, lines: list[str], start: int) -> MarkerRecording:
     if "trajectories" not in sections:
         raise InputError(f"{path}: this Vicon export has no Trajectories section. Export it again with the markers.")
 
-    markers = _read_section(path, lines, sections["trajectories"], wanted=r".+")
+    markers = _read_section(sheet, sections["trajectories"], wanted=r".+")
     if markers is None:
         raise InputError(f"{path}, line {sections['trajectories'].start}: this section names no marker with X, Y, Z.")
     unit = length_unit(markers.units[0])
     points, angles = positions(markers.columns, unit), dict[str, Array]()
     outputs = None
     if "model outputs" in sections:
-        outputs = _read_section(path, lines, sections["model outputs"], wanted=r".*(Angles|Cent(re|er)OfMass|COM)")
+        outputs = _read_section(sheet, sections["model outputs"], wanted=r".*(Angles|Cent(re|er)OfMass|COM)")
     if outputs is not None and outputs.rate_hz == markers.rate_hz:
         for (label, values), output_unit in zip(outputs.columns, outputs.units, strict=True):
             column = [(label, _shifted(values, outputs.first_frame - markers.first_frame, len(markers.columns[0][1])))]
@@ -67,8 +69,9 @@ def read_vicon(path: Path, lines: list[str], start: int) -> MarkerRecording:
     )
 
 
-def _read_section(path: Path, lines: list[str], rows: range, *, wanted: str) -> _Section | None:
+def _read_section(sheet: Sheet, rows: range, *, wanted: str) -> _Section | None:
     """A rate, a row of names, a row of components, a row of units, then the frames."""
+    path, lines = sheet.path, sheet.lines
     head = filled(lines[: rows.stop], rows.start, 4)
     if len(head) < 4:
         return None
@@ -87,8 +90,7 @@ def _read_section(path: Path, lines: list[str], rows: range, *, wanted: str) -> 
     for place in places:
         names[place : place + 3] = (f"{labels[place]} {axis}" for axis in "XYZ")
     frames = read_frames(
-        path,
-        lines,
+        sheet,
         range(head[3] + has_units, rows.stop),
         names=names,
         header=head[2],

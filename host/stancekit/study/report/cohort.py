@@ -87,7 +87,7 @@ def _box_plots(study: Study) -> list[Block]:
     height_in = 0.3 + 2.3 * -(-len(panels) // figures.box_columns(panels))
     draw = partial(figures.box_plots, panels=panels, groups=dataset.groups)
     caption = f"Median and quartiles. Dots are people; above {figures.MAX_DOTS} in a group, only the outliers."
-    return [Picture("Box plots", caption, svg_figure(draw, name="boxes", size_in=(figures.WIDTH_IN, height_in)))]
+    return [Picture("Box plots", caption, svg_figure(draw, name="boxes", height_in=height_in))]
 
 
 def _quartiles(study: Study, names: Sequence[str]) -> Iterator[Grid]:

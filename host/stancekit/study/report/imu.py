@@ -41,7 +41,7 @@ def _coherence(study: Study) -> list[Block]:
         return []
     chance = {condition: float(dataset.by_condition("msc_chance")[condition].mean()) for condition in conditions}
     draw = partial(figures.ensemble_coherence, curves=curves, groups=dataset.groups, chance=chance)
-    svg = svg_figure(draw, name="ensemble", size_in=(figures.WIDTH_IN, 0.4 + 2.2 * figures.panel_grid(len(chance))[0]))
+    svg = svg_figure(draw, name="ensemble", height_in=0.4 + 2.2 * figures.panel_grid(len(chance))[0])
     caption = "Mean and standard deviation over people. The dotted line is what unrelated signals of this length give."
     return [Picture("Ensemble coherence", caption, svg)]
 

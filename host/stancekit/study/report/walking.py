@@ -27,7 +27,7 @@ from stancekit.study.report.blocks import (
     p_phrase,
     rows_of,
 )
-from stancekit.study.report.figures import COLOURS, WIDTH_IN
+from stancekit.study.report.figures import COLOURS
 from stancekit.study.tables import Row
 from stancekit.walking.groups import ALPHA, LOESS_SPAN
 
@@ -59,7 +59,7 @@ def _balance(study: Study, curves: dict[str, figures.Curves]) -> list[Block]:
             f"heel strike, and is smoothed by LOESS over {100 * LOESS_SPAN:.0f} % of the cycle. {PUBLISHED}"
         )
         draw = partial(figures.mean_curves, panels={"D_N": curves["dn"]}, names=list(curves["dn"]), toe_off=False)
-        blocks.append(Picture("Mean curves", caption, svg_figure(draw, name="dn-curves", size_in=(WIDTH_IN, 3.2))))
+        blocks.append(Picture("Mean curves", caption, svg_figure(draw, name="dn-curves", height_in=3.2)))
     families: dict[str, dict[str, list[Row]]] = {}
     keys = ("between", "group_a", "condition_a", "group_b", "condition_b")
     for (between, *cells), rows in grouped(rows_of(study, "dn_tests"), *keys).items():
@@ -69,7 +69,7 @@ def _balance(study: Study, curves: dict[str, figures.Curves]) -> list[Block]:
             "Welch's test at each point. Below the black line, p is under 0.05 divided by the panel's comparisons. As "
             "in the paper, the line does not correct for testing 101 points, and conditions are taken as unpaired."
         )
-        svg = svg_figure(partial(figures.ln_p_curves, families=families), name="dn-tests", size_in=(WIDTH_IN, 3.4))
+        svg = svg_figure(partial(figures.ln_p_curves, families=families), name="dn-tests", height_in=3.4)
         blocks.append(Picture("Where the curves differ", caption, svg))
     spans: list[Sequence[Cell | str]] = [
         [pair, _spans([bool(row["significant"]) for row in rows]), number(rows[0]["ln_limit"], 2)]
@@ -90,7 +90,7 @@ def _trajectories(curves: dict[str, figures.Curves]) -> list[Block]:
         return []
     caption = "Mean and standard deviation over people. ML is toward the cycle's own side; the dotted line is toe-off."
     draw = partial(figures.mean_curves, panels=panels, names=list(curves["dn"]), toe_off=True)
-    return [Picture("Mean trajectories", caption, svg_figure(draw, name="com-curves", size_in=(WIDTH_IN, 3.0)))]
+    return [Picture("Mean trajectories", caption, svg_figure(draw, name="com-curves", height_in=3.0))]
 
 
 def _spm(study: Study) -> list[Block]:
@@ -114,7 +114,7 @@ def _spm(study: Study) -> list[Block]:
         "clusters pass the dashed threshold, which allows for the whole cycle but not for the several maps."
     )
     return [
-        Picture(title, caption, svg_figure(draw, name="spm", size_in=(WIDTH_IN, 0.3 + 1.9 * len(maps)))),
+        Picture(title, caption, svg_figure(draw, name="spm", height_in=0.3 + 1.9 * len(maps))),
         Grid(
             "Clusters (% of the cycle)",
             ["Comparison", *(f"{phase.capitalize()}, {AXES[axis]}" for phase, axis in columns)],
@@ -153,4 +153,4 @@ def _cyclograms(curves: dict[str, figures.Curves]) -> list[Block]:
     hip, knee, ankle = (curves[f"{joint}_{side}_deg"] for joint in ("hip", "knee", "ankle"))
     draw = partial(figures.mean_cyclograms, hip=hip, knee=knee, ankle=ankle, names=list(curves["dn"]))
     caption = "Means over people, centred. Solid in stance and dashed in swing; the dot is heel strike."
-    return [Picture(f"The {side} leg", caption, svg_figure(draw, name="mean-cyclograms", size_in=(WIDTH_IN, 3.5)))]
+    return [Picture(f"The {side} leg", caption, svg_figure(draw, name="mean-cyclograms", height_in=3.5))]

@@ -8,7 +8,6 @@ import pytest
 from stancekit.api.walking import gait
 from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
-from stancekit.sim.walker import simulate_walk
 from tests.support.markers import (
     assert_same_measures,
     codes,
@@ -18,6 +17,7 @@ from tests.support.markers import (
     write_trc,
     write_vicon,
 )
+from tests.support.walker import simulate_walk
 
 WALK = hidden(simulate_walk(duration_s=4, treadmill=True, noise_m=2e-4), "RTOE", 150, 155)
 TEXT_WRITERS = [write_trc, write_vicon, write_dflow]
@@ -148,3 +148,15 @@ def test_an_export_saved_as_a_workbook(tmp_path):
         )
     book.save(tmp_path / "walk.xlsx")
     assert_same_measures(gait(tmp_path / "walk.xlsx"), gait(text))
+
+
+@pytest.mark.parametrize("write", TEXT_WRITERS)
+def test_a_file_cut_inside_its_last_number_loses_that_frame(tmp_path, write):
+    write(path := tmp_path / "walk.txt", WALK)
+    whole = read_markers(path)
+    text = path.read_text().rstrip("\r\n\t, ")
+    path.write_text(text[: text.rindex(".") + 2])
+    cut = read_markers(path)
+    assert [finding.code for finding in cut.findings] == ["incomplete_line"]
+    for label, points in cut.points.items():
+        np.testing.assert_array_equal(points, whole.points[label][:-1])
