@@ -34,6 +34,11 @@ _ACC_MG = {"lsm6dsox": (0.061, 0.488, 0.122, 0.244), "lsm6dso32": (0.122, 0.976,
 _GYRO_MDPS = (8.75, 17.5, 35.0, 70.0)
 _STAMP_EVERY = (0, 1, 8, 32)
 _CHUNK_SLOTS = 256
+# By sensor and slot counter: 5 bits, 2 bits, and a bit that makes the parity even.
+_TAGS = {
+    sensor: [bytes([tag | tag.bit_count() & 1]) for tag in range(sensor << 3, sensor + 1 << 3, 2)]
+    for sensor in (GYRO_TAG, ACC_TAG, STAMP_TAG)
+}
 
 
 def at_rest(time_s: Array) -> Array:
@@ -91,7 +96,7 @@ class Lsm6dsox:
         self._ticks = self._zero_ticks = self._ticks_at(now_s)
         self._settled_ticks = {CTRL1_XL: 0, CTRL2_G: 0}
         self._last_read_slot = {CTRL1_XL: -1, CTRL2_G: -1}
-        self._chunk: dict[int, bytes] = {}
+        self._plan_batching()
 
     def write(self, register: int, values: bytes, now_s: float) -> None:
         self._advance(now_s)
@@ -108,7 +113,7 @@ class Lsm6dsox:
                 if register == FIFO_CTRL4 and value & 7 == BYPASS:
                     self.fifo.clear()
                 self.registers[register] = value
-                self._chunk = {}
+                self._plan_batching()
             register += self._increment
 
     def read(self, register: int, size: int, now_s: float) -> bytes:
@@ -153,36 +158,43 @@ class Lsm6dsox:
         if not self.is_connected or now_s < self._ready_s:
             raise OSError(errno.ENODEV, "no acknowledge")
         earlier, self._ticks = self._ticks, self._ticks_at(now_s)
-        registers = self.registers
-        batched = [
-            (tag, control, _slot_ticks(code))
-            for tag, control, code in (
-                (GYRO_TAG, CTRL2_G, registers[FIFO_CTRL3] >> 4),
-                (ACC_TAG, CTRL1_XL, registers[FIFO_CTRL3] & 15),
-            )[:: 1 if self.traits.gyro_first else -1]
-            if code and registers[control] >> 4
-        ]
-        if not batched or registers[FIFO_CTRL4] & 7 == BYPASS or self.is_fifo_frozen:
+        if not self._batched or self.is_fifo_frozen:
             return
-        period = min(ticks for _, _, ticks in batched)
-        stamp_every = _STAMP_EVERY[registers[FIFO_CTRL4] >> 6] if registers[CTRL10_C] & 0x20 else 0
+        period, stamp_every, words = self._period_ticks, self._stamp_every, []
         for slot in range(earlier // period + 1, self._ticks // period + 1):
+            ticks = slot * period
             if stamp_every and slot % stamp_every == 0:
-                self._push(STAMP_TAG, slot, self._stamp(slot * period) + bytes([self.traits.stamp_filler] * 2))
-            for tag, control, ticks in batched:
-                if slot * period % ticks == 0:
-                    self._push(tag, slot, self._measure(control, slot * period))
+                words.append(_TAGS[STAMP_TAG][slot & 3] + self._stamp(ticks) + bytes([self.traits.stamp_filler] * 2))
+            for sensor, control, sensor_period in self._batched:
+                if ticks % sensor_period == 0:
+                    words.append(_TAGS[sensor][slot & 3] + self._measure(control, ticks))
+        if self.is_fifo_scrambled or len(self.fifo) + len(words) > FIFO_WORDS:
+            for word in words:
+                self._push(word)
+        else:
+            self.fifo.extend(words)
 
-    def _push(self, sensor: int, slot: int, data: bytes) -> None:
+    def _plan_batching(self) -> None:
+        """Work out from the registers what goes into the FIFO, and how often."""
+        registers = self.registers
+        sensors = (GYRO_TAG, CTRL2_G, registers[FIFO_CTRL3] >> 4), (ACC_TAG, CTRL1_XL, registers[FIFO_CTRL3] & 15)
+        self._batched = [
+            (sensor, control, _slot_ticks(code))
+            for sensor, control, code in sensors[:: 1 if self.traits.gyro_first else -1]
+            if code and registers[control] >> 4 and registers[FIFO_CTRL4] & 7 != BYPASS
+        ]
+        self._period_ticks = min((ticks for _, _, ticks in self._batched), default=0)
+        self._stamp_every = _STAMP_EVERY[registers[FIFO_CTRL4] >> 6] if registers[CTRL10_C] & 0x20 else 0
+        self._chunk: dict[int, bytes] = {}
+
+    def _push(self, word: bytes) -> None:
         if len(self.fifo) == FIFO_WORDS:
             self._has_overrun = True
             self.lost_words += 1
             if self.registers[FIFO_CTRL4] & 7 == STOP_WHEN_FULL:
                 return
             self.fifo.popleft()
-        tag = sensor << 3 | (slot & 3) << 1
-        word = bytes([tag | tag.bit_count() & 1]) + data
-        if self.is_fifo_scrambled and sensor == ACC_TAG:
+        if self.is_fifo_scrambled and word[0] >> 3 == ACC_TAG:
             self.fifo.insert(max(len(self.fifo) - 3, 0), word)
         else:
             self.fifo.append(word)
@@ -191,7 +203,7 @@ class Lsm6dsox:
         aborted, self.abort_after_bytes = self.abort_after_bytes, None
         moved = size if aborted is None else min(aborted, size)
         popped = -(-moved // 7) if self.traits.pops_on_tag else moved // 7
-        data = bytearray().join(self.fifo.popleft() for _ in range(min(popped, len(self.fifo))))
+        data = bytearray().join([self.fifo.popleft() for _ in range(min(popped, len(self.fifo)))])
         if aborted is not None:
             raise OSError(errno.ETIMEDOUT, "transfer aborted")
         if data:
@@ -220,4 +232,5 @@ class Lsm6dsox:
         gyro_mdps = 4.375 if self.registers[CTRL2_G] & 2 else _GYRO_MDPS[self.registers[CTRL2_G] >> 2 & 3]
         per_count = np.repeat([acc_mg * GRAVITY_M_S2, math.radians(gyro_mdps)], 3) / 1000
         counts = (values + self.traits.self_test_response * np.repeat(force, 3)) / per_count
-        return [row.tobytes() for row in np.rint(counts).clip(-32768, 32767).astype("<i2")]
+        rows = np.rint(counts).clip(-32768, 32767).astype("<i2").tobytes()
+        return [rows[at : at + 12] for at in range(0, len(rows), 12)]

@@ -78,12 +78,13 @@ class NodePair:
         end_s = self.now_s + duration_s
         while not until():
             # The board that is furthest behind goes first, so no packet can arrive in a board's past.
-            board = self.sacrum if self.sacrum.due_s <= self.tibia.due_s else self.tibia
+            sacrum_s, tibia_s = self.sacrum.due_s, self.tibia.due_s
+            board, due_s = (self.sacrum, sacrum_s) if sacrum_s <= tibia_s else (self.tibia, tibia_s)
             event_s = self._events[0][0] if self._events else math.inf
-            self.now_s = max(self.now_s, min(board.due_s, event_s, end_s))
+            self.now_s = max(self.now_s, min(due_s, event_s, end_s))
             if self.now_s >= end_s:
                 return False
-            if event_s <= board.due_s:
+            if event_s <= due_s:
                 heapq.heappop(self._events)[2]()
             else:
                 board.step()
@@ -91,14 +92,13 @@ class NodePair:
 
     def run_trial(self, timeout_s: float, pressed: Board | None = None) -> bool:
         """Press a button, and run until both nodes have given a verdict."""
-        lines = [len(board.console) for board in self.boards]
+        sacrum, tibia = self.sacrum.console, self.tibia.console
+        sacrum_lines, tibia_lines = len(sacrum), len(tibia)
         (pressed or self.sacrum).press(self.now_s)
 
         def is_over() -> bool:
-            return all(
-                len(board.console) > before and "verdict" in board.console[-1][1]
-                for board, before in zip(self.boards, lines, strict=True)
-            )
+            have_spoken = len(sacrum) > sacrum_lines and len(tibia) > tibia_lines
+            return have_spoken and "verdict" in sacrum[-1][1] and "verdict" in tibia[-1][1]
 
         return self.run(timeout_s, is_over)
 

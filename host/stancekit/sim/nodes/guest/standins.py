@@ -1,5 +1,6 @@
 """The parts of the ESP32 port's modules that the firmware and mpremote use. Each class stands in for a module."""
 
+import gc as real_gc
 import os as real_os
 import struct
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 
 board = wire.Wire()
 BLOCK_BYTES = 4096
+_LAZY_THRESHOLD_BYTES = 64 * 1024
 _TICKS_MASK = (1 << 30) - 1
 
 
@@ -55,6 +57,17 @@ class Os:
 
     def urandom(self, size: int) -> bytes:
         return board.ask(wire.RANDOM, size)[1]
+
+
+class Gc:
+    """For a heap far larger than a board's. Collecting as often as a board must would take half of the run."""
+
+    def __getattr__(self, name: str) -> "Any":
+        return getattr(real_gc, name)
+
+    def threshold(self, allocated_bytes: int) -> None:
+        if hasattr(real_gc, "threshold"):  # CPython has none
+            real_gc.threshold(max(allocated_bytes, _LAZY_THRESHOLD_BYTES))
 
 
 class micropython:

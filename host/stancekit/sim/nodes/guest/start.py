@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 IS_MICROPYTHON = sys.implementation.name == "micropython"
+_ROOMY_HEAP_BYTES = 512 * 1024
 _FOLDER = 0x4000
 _BULK_SIZES = {"readsize": 256, "progsize": 256, "lookahead": 256}  # to move files quickly; a board boots with 32
 
@@ -85,8 +86,8 @@ def _provide(modules: "dict[str, Any]") -> None:
         __import__(name)
     for name in ("time", "micropython", "machine", "esp32", "neopixel", "network", "espnow"):
         modules[name] = getattr(standins, name)
-    if not IS_MICROPYTHON:
-        setattr(gc, "threshold", lambda allocated_bytes: None)  # noqa: B010
+    if not IS_MICROPYTHON or getattr(gc, "mem_free")() > _ROOMY_HEAP_BYTES:  # noqa: B009
+        modules["gc"] = standins.Gc()
     sys.modules.update(modules)
     usb.take_over_streams()
     gc.collect()
