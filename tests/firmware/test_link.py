@@ -15,6 +15,7 @@ from tests.support.nodes import (
     flashes_s,
     node,
     outcome,
+    pair_by_buttons,
     setting,
     sync_error_p99_s,
     timing_error_s,
@@ -22,13 +23,6 @@ from tests.support.nodes import (
     worn_nodes,
     worst_clocks,
 )
-
-
-def pair_by_buttons(pair):
-    pair.sacrum.press(pair.now_s, 3.5)
-    pair.after(6, lambda: pair.tibia.press(pair.now_s, 3.5))
-    pair.run(42, lambda: all(board.events("pairing") for board in pair.boards))
-    return [json.loads(board.flash.fetch().get("pairing.json", "{}")).get("secret") for board in pair.boards]
 
 
 def test_new_nodes_pair_by_their_buttons_with_a_secret_that_is_never_sent():

@@ -21,6 +21,8 @@ from tests.support.nodes import (
 )
 from tests.support.trials import pulse
 
+CTRL_C = b"\x03"
+
 
 def long_flashes(lengths_s):
     return sum(0.5 < length_s < 0.7 for length_s in lengths_s)
@@ -207,10 +209,10 @@ def test_a_missing_forward_axis_is_refused_on_both_nodes():
 
 def test_connecting_a_computer_ends_no_trial_and_the_node_returns_to_work():
     with worn_nodes() as pair:
-        during_trial(pair, 3, pair.sacrum.send_ctrl_c)
+        during_trial(pair, 3, lambda: pair.sacrum.receive_input(CTRL_C, pair.now_s))
         done = trial(pair)
         assert done.problems == [None, None]
-        pair.sacrum.send_ctrl_c()
+        pair.sacrum.receive_input(CTRL_C, pair.now_s)
         pair.run(1)
         pair.tibia.halt(pair.now_s)
         pair.run(1800)

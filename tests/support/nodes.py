@@ -1,5 +1,8 @@
 """Pairs of simulated nodes on a simulated person, and ways to read what they did."""
 
+import base64
+import json
+import zlib
 from array import array
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -127,6 +130,22 @@ def setting(target, name, value):
 def trial(pair, pressed=None):
     assert pair.run_trial(pair.sacrum.setup.settings["trial_s"] + 35, pressed), "a node gave no verdict"
     return outcome(pair)
+
+
+def ask(pair, board, **request):
+    """A question on the USB console, and its answer."""
+    text = base64.b64encode(json.dumps(request).encode())
+    board.receive_input(b"#%08x%s\r" % (zlib.crc32(text), text), pair.now_s)
+    assert pair.run(3, lambda: board.has_output), "the node did not answer"
+    return json.loads(board.take_output()[9:])
+
+
+def pair_by_buttons(pair):
+    """The secret that each node then has."""
+    pair.sacrum.press(pair.now_s, 3.5)
+    pair.after(6, lambda: pair.tibia.press(pair.now_s, 3.5))
+    pair.run(42, lambda: all(board.events("pairing") for board in pair.boards))
+    return [json.loads(board.flash.fetch().get("pairing.json", "{}")).get("secret") for board in pair.boards]
 
 
 def outcome(pair):

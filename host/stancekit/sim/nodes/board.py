@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from stancekit.sim.nodes import flash
+from stancekit.sim.nodes import cable, flash
 from stancekit.sim.nodes.bus import Bus
 from stancekit.sim.nodes.guest import wire
 from stancekit.sim.nodes.imu import ImuTraits, Lsm6dsox
@@ -21,9 +21,7 @@ BOOT_S = 0.3
 CALL_S = 0.0001  # the firmware's own computing takes no virtual time, so each call is charged a little
 SEND_S = 0.0004
 SOFT_RESET_S = 0.05
-USB_BYTES_PER_S = 11_500  # the board's build echoes its output to a UART, and waits for that
 _CLOCK_AT_POWER_ON = datetime(2000, 1, 1)
-_USB_BUFFER_BYTES = 256
 _BUTTON_PIN, _LED_PIN, _BATTERY_PIN = 0, 13, 2
 _BATTERY_DIVIDER = 3.7624
 
@@ -82,10 +80,9 @@ class Board:
         self._watchdog_s = self._bite_s = math.inf
         self._pins: dict[int, int] = {}
         self._bus_pins = self._wake_pin = -1
-        self._is_stalled = self._allows_ctrl_c = self._has_ctrl_c = self._is_starting = False
         self._operation = wire.SLEEP  # the last one that needed an answer
         self._clock_origin = _CLOCK_AT_POWER_ON
-        self._cable, self._usb_input, self._usb_output = bytearray(), bytearray(), bytearray()
+        self._cable = cable.Cable()
 
     @property
     def due_s(self) -> float:
@@ -94,11 +91,11 @@ class Board:
 
     @property
     def awaits_input(self) -> bool:
-        return self._operation == wire.USB_READ and not (self._usb_input or self._has_ctrl_c)
+        return self._operation == wire.USB_READ and not self._cable.has_input
 
     @property
     def has_output(self) -> bool:
-        return bool(self._usb_output)
+        return bool(self._cable.unsent)
 
     @property
     def has_crashed(self) -> bool:
@@ -118,13 +115,12 @@ class Board:
         self.halt(now_s, "running")
         self._boot_s, self._boot_uptime_s = now_s, 0.0 if self.boots else self.setup.uptime_s
         self.boots += 1
-        self._cable.clear()
-        self._usb_input.clear()
+        self._cable.forget_input()
         self._start("repl" if self.setup.has_repl else "run", now_s + BOOT_S)
 
     def _start(self, task: str, now_s: float) -> None:
-        self._now_s, self._operation, self._has_ctrl_c = now_s, wire.SLEEP, False
-        self._allows_ctrl_c, self._is_starting = True, self.setup.has_repl
+        self._now_s, self._operation = now_s, wire.SLEEP
+        self._cable.restart(hold_input=self.setup.has_repl)
         self._process = self.flash.start(task, self.setup.heap_bytes, self.local_us(now_s))
 
     def halt(self, now_s: float, state: str = "off") -> None:
@@ -145,71 +141,64 @@ class Board:
         if self.state == "asleep" and self._wake_pin == _BUTTON_PIN:
             self.boot(now_s)
 
-    def send_ctrl_c(self) -> None:
-        """What mpremote does first when it connects."""
-        self._has_ctrl_c = self._allows_ctrl_c
-
     def receive_input(self, data: bytes, now_s: float) -> None:
-        """Bytes from the computer. Where Ctrl-C is allowed, it interrupts and drops what came before it."""
-        self._cable += data if self._process else b""
-        if self._is_starting or not self._cable:
+        """Bytes from the computer. They end a wait for input, and Ctrl-C ends a sleep."""
+        if not self._cable.receive(data if self._process else b""):
             return
-        if self._allows_ctrl_c and 3 in self._cable:
-            del self._cable[: self._cable.rindex(3) + 1]
-            self._usb_input.clear()
-            self._has_ctrl_c = True
-            if self._operation == wire.SLEEP:
-                self._now_s = min(self._now_s, now_s + CALL_S)
         if self._operation == wire.USB_READ:
             self._now_s = max(self._now_s, now_s)
-        self._usb_input += self._cable
-        self._cable.clear()
+        elif self._operation == wire.SLEEP and self._cable.has_ctrl_c:
+            self._now_s = min(self._now_s, now_s + CALL_S)
 
     def take_output(self) -> bytes:
-        output = bytes(self._usb_output)
-        self._usb_output.clear()
+        output = bytes(self._cable.unsent)
+        self._cable.unsent.clear()
         return output
 
     def step(self) -> None:
         """Answer the request that has now finished, and run the firmware up to its next one."""
         process = self._process
-        if not process or self._bite_s < self._now_s or self.due_s > self._now_s:
+        if not process or self._bite_s < self._now_s or self.awaits_input:
             self.watchdog_resets += 1
             self.boot(self._bite_s)
             return
         if self._answer:
-            self.radio.collect(self._now_s, self._stamp_ms)
-            result, data = self._answer
-            interrupts = self._has_ctrl_c and not self._is_stalled  # littlefs is not interrupted on a board
-            if self._operation == wire.USB_READ and not interrupts:
-                data = bytes(self._usb_input[:_USB_BUFFER_BYTES])
-                del self._usb_input[:_USB_BUFFER_BYTES]
-            flags = wire.BUTTON_UP * (self._now_s >= self._button_up_s) | wire.CTRL_C * interrupts
-            flags |= wire.PACKET_WAITING * bool(self.radio.received) | wire.USB_WAITING * bool(self._usb_input)
-            process.reply(self.local_us(self._now_s), result, flags, data)
-            self._has_ctrl_c &= not interrupts
+            self._reply(process, *self._answer)
         while (request := process.read()).operation < wire.FIRST_ANSWERED:
             self._obey(request)
-        self._operation, self._is_stalled = request.operation, request.operation in flash.OPERATIONS
-        if request.operation == wire.HARD_RESET:
-            self.boot(self._now_s)
-            return
-        if request.operation == wire.SOFT_RESET:
-            self.halt(self._now_s, "repl")
-            self.state = "running"
-            self._start("raw_repl" if request.first else "repl", self._now_s + SOFT_RESET_S)
-            return
-        if request.operation in (wire.DEEP_SLEEP, wire.EXIT):
-            self._wake_pin = request.first
-            self.halt(self._now_s, "repl" if request.operation == wire.EXIT else "asleep")
+        self._operation = request.operation
+        if request.operation >= wire.FIRST_FINAL:
+            self._end_run(request)
             return
         result, data, duration_s = self._serve(request)
         self._answer = result, data
         self._now_s += duration_s
 
+    def _reply(self, process: NodeProcess, result: int, data: bytes) -> None:
+        usb = self._cable
+        self.radio.collect(self._now_s, self._stamp_ms)
+        interrupts = usb.has_ctrl_c and self._operation not in flash.OPERATIONS  # as on a board, littlefs goes on
+        if self._operation == wire.USB_READ and not interrupts:
+            data = usb.read()
+        flags = wire.BUTTON_UP * (self._now_s >= self._button_up_s) | wire.CTRL_C * interrupts
+        flags |= wire.PACKET_WAITING * bool(self.radio.received) | wire.USB_WAITING * bool(usb.unread)
+        process.reply(self.local_us(self._now_s), result, flags, data)
+        usb.has_ctrl_c &= not interrupts
+
+    def _end_run(self, request: Request) -> None:
+        if request.operation == wire.HARD_RESET:
+            self.boot(self._now_s)
+        elif request.operation == wire.SOFT_RESET:
+            self.halt(self._now_s, "repl")
+            self.state = "running"
+            self._start("raw_repl" if request.first else "repl", self._now_s + SOFT_RESET_S)
+        else:
+            self._wake_pin = request.first
+            self.halt(self._now_s, "repl" if request.operation == wire.EXIT else "asleep")
+
     def _stamp_ms(self, arrival_s: float) -> int:
         """A flash operation stops the radio's task too, so it stamps a packet only afterwards."""
-        return self.local_us(self._now_s if self._is_stalled else arrival_s) // 1000
+        return self.local_us(self._now_s if self._operation in flash.OPERATIONS else arrival_s) // 1000
 
     def _serve(self, request: Request) -> tuple[int, bytes, float]:
         operation = request.operation
@@ -261,11 +250,10 @@ class Board:
             if first == self._wiring.pixel and self._pins.get(self._wiring.pixel_power):
                 self.pixel.append((self._now_s, data))
         elif operation == wire.ALLOW_CTRL_C:
-            self._allows_ctrl_c, self._is_starting = bool(first), False
-            self._has_ctrl_c &= self._allows_ctrl_c
-        elif operation == wire.USB_WRITE and self.setup.has_repl:
-            self._usb_output += data
-            self._now_s += len(data) / USB_BYTES_PER_S
+            self._cable.allow_ctrl_c(bool(first))
+        elif operation == wire.USB_WRITE and (self.setup.has_repl or data.startswith(b"#")):  # or an answer
+            self._cable.unsent += data
+            self._now_s += len(data) / cable.BYTES_PER_S
         elif operation == wire.USB_WRITE:
             self.console.append((self._now_s, json.loads(data)))
         else:
