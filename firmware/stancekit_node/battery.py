@@ -1,6 +1,6 @@
 """Battery voltage. None means unknown, which never stops a trial."""
 
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from stancekit_node.ports import Adc, Bus
@@ -8,12 +8,17 @@ if TYPE_CHECKING:
 LOW_MV = 3500  # no new trial
 EMPTY_MV = 3300  # go to sleep
 
-_MAX17048, _MAX17048_VOLTAGE = 0x36, 0x02
-_LC709203F, _LC709203F_VOLTAGE = 0x0B, 0x09
+_LEAST_PLAUSIBLE_MV = const(2500)
+_MOST_PLAUSIBLE_MV = const(4500)
+_DIVIDER_PERMILLE = const(3762)
+_MAX17048 = const(0x36)
+_MAX17048_VOLTAGE = const(0x02)
+_LC709203F = const(0x0B)
+_LC709203F_VOLTAGE = const(0x09)
 
 
 def _plausible(millivolts: int) -> "int | None":
-    return millivolts if 2500 <= millivolts <= 4500 else None
+    return millivolts if _LEAST_PLAUSIBLE_MV <= millivolts <= _MOST_PLAUSIBLE_MV else None
 
 
 class Gauge:
@@ -26,7 +31,7 @@ class Gauge:
         reading = bytearray(2)
         try:
             self._bus.readfrom_mem_into(_MAX17048, _MAX17048_VOLTAGE, reading)
-            return _plausible(int.from_bytes(reading, "big") * 5 // 64)
+            return _plausible(int.from_bytes(reading, "big") * 5 // 64)  # 78.125 µV a count
         except OSError:
             pass
         try:
@@ -43,4 +48,4 @@ class Divider:
         self._adc = adc
 
     def millivolts(self) -> "int | None":
-        return _plausible(self._adc.read_uv() // 1000 * 3762 // 1000)
+        return _plausible(self._adc.read_uv() // 1000 * _DIVIDER_PERMILLE // 1000)

@@ -6,7 +6,7 @@ The node writes only to answer, because a port that is open and unread blocks ea
 import json
 from binascii import a2b_base64, crc32
 
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 STATUS, LINK, RECORD, CANCEL, BLINK = "status", "link", "record", "cancel", "blink"
 IDLE, COUNTDOWN, RECORDING, WORKING = "idle", "countdown", "recording", "working"
 
-_BYTES_PER_POLL = 128
-_LONGEST_LINE_BYTES = 512
+_BYTES_PER_POLL = const(128)
+_LONGEST_LINE_BYTES = const(512)
 
 
 class Console:

@@ -1,20 +1,22 @@
 """Two nodes agree on a secret over the air. Whoever is in range at that moment is trusted."""
 
 from stancekit_core.keys import KEY_BYTES
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_core.x25519 import BASE_POINT, x25519
 from stancekit_node.pairing import Pairing
 
 if TYPE_CHECKING:
     from stancekit_node.parts import Parts
 
-_OFFER = b"SKP1"  # then the side, the public key and, once the other's offer has been heard, a proof
+_OFFER = const(b"SKP1")  # then the side, the public key and, once the other's offer has been heard, a proof
 _KEY_AT = len(_OFFER) + 1
 _PROOF_AT = _KEY_AT + KEY_BYTES
-_GIVE_UP = b"SKP0"
-_GIVE_UP_MS = 1000
-_WINDOW_MS = 30_000
-_LINGER_MS = 3000  # for the other node to hear our proof, and for us to hear a rival
+_GIVE_UP = const(b"SKP0")
+_GIVE_UP_MS = const(1000)
+_WINDOW_MS = const(30_000)
+_OFFER_EVERY_MS = const(120)
+_PACKETS_PER_POLL = const(16)
+_LINGER_MS = const(3000)  # for the other node to hear our proof, and for us to hear a rival
 
 
 def pair(parts: "Parts", is_sacrum: bool, channel: int) -> "Pairing | None":
@@ -25,9 +27,9 @@ def pair(parts: "Parts", is_sacrum: bool, channel: int) -> "Pairing | None":
     wanted = _OFFER + bytes([not is_sacrum])
     pairing, their_key, is_proven, heard = None, b"", False, b""
     deadline_ms = parts.tick(None) + _WINDOW_MS
-    while parts.tick(None, 120) < deadline_ms:
+    while parts.tick(None, _OFFER_EVERY_MS) < deadline_ms:
         parts.radio.send(offer + (pairing.proof(is_sacrum) if pairing else b""))
-        for _ in range(16):
+        for _ in range(_PACKETS_PER_POLL):
             received = parts.radio.receive()
             if not received:
                 break
@@ -57,6 +59,6 @@ def pair(parts: "Parts", is_sacrum: bool, channel: int) -> "Pairing | None":
 def _give_up(parts: "Parts") -> "Pairing | None":
     """Tell the other node too. It may not have heard the rival, and would keep a secret that this one drops."""
     deadline_ms = parts.tick(None) + _GIVE_UP_MS
-    while parts.tick(None, 120) < deadline_ms:
+    while parts.tick(None, _OFFER_EVERY_MS) < deadline_ms:
         parts.radio.send(_GIVE_UP)
     return None

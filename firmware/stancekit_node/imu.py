@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 SETTLING_MS = const(200)
 
-_ADDRESSES = (0x6A, 0x6B)
+_ADDRESSES = const((0x6A, 0x6B))
 _IDENTITY = const(0x6C)
 _FIFO_CTRL3 = const(0x09)
 _FIFO_CTRL4 = const(0x0A)
@@ -44,9 +44,14 @@ _OVERRUN = const(0x48)
 _WORD_MULTIPLE = const(8)  # each length of burst needs a buffer view of its own, made in advance
 
 # ST's procedure: control register and value, self-test bits, data-ready bit, output, limits in counts.
-_XL_TEST = (_CTRL1_XL, 0x38, 0x01, 0x01, _OUT_XL, 410, 13_934)  # 52 Hz, 4 g: 50 to 1700 mg
-_G_TEST = (_CTRL2_G, 0x5C, 0x04, 0x02, _OUT_G, 2143, 10_000)  # 208 Hz, 2000 dps: 150 to 700 dps
+_XL_TEST = const((_CTRL1_XL, 0x38, 0x01, 0x01, _OUT_XL, 410, 13_934))  # 52 Hz, 4 g: 50 to 1700 mg
+_G_TEST = const((_CTRL2_G, 0x5C, 0x04, 0x02, _OUT_G, 2143, 10_000))  # 208 Hz, 2000 dps: 150 to 700 dps
 _TEST_SAMPLES = const(5)
+_TEST_SETTLING_MS = const(100)
+_POWER_OFF_MS = const(20)
+_TURN_ON_MS = const(40)
+_MOST_POLLS = const(20)
+_POLL_MS = const(5)
 _LEAST_GRAVITY_UG = const(700_000)
 
 
@@ -80,9 +85,9 @@ class Imu:
         """Power-cycle and reset the part, whatever state it was left in."""
         if self._power:
             self._power.value(0)
-            self._uptime.sleep_ms(20)
+            self._uptime.sleep_ms(_POWER_OFF_MS)
             self._power.value(1)
-        self._uptime.sleep_ms(40)
+        self._uptime.sleep_ms(_TURN_ON_MS)
         try:
             identity = self._read(_WHO_AM_I)[0]
         except OSError:
@@ -145,7 +150,7 @@ class Imu:
         return before, all(least <= abs(after[axis] - before[axis]) <= most for axis in range(3))
 
     def _mean_output(self, ready: int, output: int) -> "list[int]":
-        self._uptime.sleep_ms(100)
+        self._uptime.sleep_ms(_TEST_SETTLING_MS)
         samples = []
         for _ in range(1 + _TEST_SAMPLES):
             self._wait_for(_STATUS, ready, ready)
@@ -153,10 +158,10 @@ class Imu:
         return [sum(sample[axis] for sample in samples[1:]) // _TEST_SAMPLES for axis in range(3)]
 
     def _wait_for(self, register: int, mask: int, wanted: int) -> None:
-        for _ in range(20):
+        for _ in range(_MOST_POLLS):
             if self._read(register)[0] & mask == wanted:
                 return
-            self._uptime.sleep_ms(5)
+            self._uptime.sleep_ms(_POLL_MS)
         raise OSError("the IMU does not respond")
 
     def _read(self, register: int, size: int = 1) -> bytearray:

@@ -1,7 +1,7 @@
 """LED patterns. The rhythm alone tells them apart; colour repeats it. The plain LED keeps the same rhythm."""
 
 from stancekit_core import problems
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from stancekit_node.ports import Pin, Pixel
@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 STEP_MS = 120  # one character of a rhythm, where "#" is lit
 
-_WHITE, _RED, _VIOLET, _DARK = (24, 24, 24), (48, 0, 0), (28, 0, 40), (0, 0, 0)
+_WHITE = const((24, 24, 24))
+_RED = const((48, 0, 0))
+_VIOLET = const((28, 0, 40))
+_DARK = const((0, 0, 0))
 _STRATEGIES = {"ankle": (1, (0, 48, 0)), "mixed": (2, (40, 28, 0)), "hip": (3, (0, 0, 64))}
 
 OFF = (".", _DARK)

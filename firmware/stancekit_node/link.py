@@ -4,27 +4,30 @@ import struct
 
 from stancekit_core.clock import PeerClock
 from stancekit_core.frames import Channel
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from stancekit_node.radio import Radio
     from stancekit_node.uptime import Uptime
 
-_BEAT, _ACKNOWLEDGEMENT = 1, 2
+_BEAT = const(1)
+_ACKNOWLEDGEMENT = const(2)
 LIVE = 3  # sent once
 MESSAGE, TILT = 4, 5  # sent until acknowledged
 
 SILENCE_MS = 2000
 
 # µs: sent now; the peer's last beat as sent, and as received. Equal lengths both ways keep airtime equal.
-_BEAT_LAYOUT = "<3q"
-_LONGEST_ECHO_US = 500_000
-_BEAT_MS, _QUICK_BEAT_MS = 80, 20  # quick, if polled that often, until the clock fit knows its slope
-_LEAST_EXCHANGES, _AMPLE_EXCHANGES = 4, 400
-_STALE_CLOCK_MS = 30_000
-_RESEND_MS = 30
-_PACKETS_PER_POLL = 24
-_INBOX_SIZE = 4
+_BEAT_LAYOUT = const("<3q")
+_LONGEST_ECHO_US = const(500_000)
+_BEAT_MS = const(80)
+_QUICK_BEAT_MS = const(20)  # quick, if polled that often, until the clock fit knows its slope
+_LEAST_EXCHANGES = const(4)
+_AMPLE_EXCHANGES = const(400)
+_STALE_CLOCK_MS = const(30_000)
+_RESEND_MS = const(30)
+_PACKETS_PER_POLL = const(24)
+_INBOX_SIZE = const(4)
 
 
 class Link:

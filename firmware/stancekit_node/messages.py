@@ -3,7 +3,7 @@
 import json
 import struct
 
-from stancekit_core.viper import TYPE_CHECKING, ptr32
+from stancekit_core.viper import TYPE_CHECKING, const, ptr32
 from stancekit_node.link import MESSAGE
 
 if TYPE_CHECKING:
@@ -15,8 +15,8 @@ REQUEST, START, READY, STOP, SEND_TILT, RESULT = "request", "start", "ready", "s
 LABEL = "label"
 CHUNK_SAMPLES = 48
 
-_CHUNK_HEAD = "<16sH"  # the trial, and the first sample's number; 32-bit values follow
-_CHUNK_HEAD_BYTES = 18
+_CHUNK_HEAD = const("<16sH")  # the trial, and the first sample's number; 32-bit values follow
+_CHUNK_HEAD_BYTES = const(18)
 
 
 def send(link: "Link", kind: str, trial: "str | None", fields: "dict[str, Any]", patience_ms: int) -> None:

@@ -1,12 +1,13 @@
 """The node between trials: it waits for the button or its peer, shows the last result, and goes to sleep."""
 
 import json
+import sys
 from binascii import hexlify
 
 from stancekit_core import problems
 from stancekit_core.frames import Channel
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S, trial_samples
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_node import VERSION, battery, console, indicator, messages
 from stancekit_node.button import HOLD, PRESS
 from stancekit_node.link import MESSAGE, SILENCE_MS, Link
@@ -20,16 +21,24 @@ if TYPE_CHECKING:
     from stancekit_node.parts import Parts
     from stancekit_node.settings import Settings
 
-_RESULT_MS = 60_000
-_NOTICE_MS = 15_000
-_BATTERY_MS = 10_000
-_VERDICT_KEYS = ("problem", "node", "label", "windows", "in_phase", "counter_phase")
-_LEAST_COUNTDOWN_US = 1_500_000  # for the IMU to settle and its clock to be fitted
+_RESULT_MS = const(60_000)
+_NOTICE_MS = const(15_000)
+_BATTERY_MS = const(10_000)
+_VERDICT_KEYS = const(("problem", "node", "label", "windows", "in_phase", "counter_phase"))
+_LEAST_COUNTDOWN_US = const(1_500_000)  # for the IMU to settle and its clock to be fitted
 
 
 def report(event: str, fields: "dict[str, Any]") -> None:
     """One JSON line on the USB console. Never during a trial: a port that nobody reads blocks each write."""
     print(json.dumps({event: fields}))
+
+
+def _unload_occasional_code() -> None:
+    """What pairing and a computer's questions imported, so that a trial has its heap."""
+    for name in ("stancekit_node.status", "stancekit_node.handshake", "stancekit_core.x25519"):
+        if sys.modules.pop(name, None):
+            package, module = name.split(".")
+            delattr(sys.modules[package], module)
 
 
 class Node:
@@ -132,6 +141,7 @@ class Node:
             self._refuse(plan["trial"], problems.LINK_LOST)
             return
         agreed, is_announced = plan or self._make_plan(request or {}), bool(plan)
+        _unload_occasional_code()
         try:
             trial = Trial(self._parts, self._settings, link, agreed)
             if not plan:

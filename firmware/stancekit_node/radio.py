@@ -1,6 +1,6 @@
 """ESP-NOW with one peer, as packets that may be lost. No radio fault is raised to the caller."""
 
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from typing import Any
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 BROADCAST = b"\xff" * 6
 RECEIVE_BUFFER_BYTES = 3072  # a second of traffic; the default holds two packets
-_MOST_UNANSWERED = 4  # once the driver's queue is full, a send blocks for longer than the IMU's FIFO lasts
+_MOST_UNANSWERED = const(4)  # once the driver's queue is full, a send blocks for longer than the IMU's FIFO lasts
 
 
 class Radio:

@@ -4,7 +4,7 @@ from stancekit_core import problems
 from stancekit_core.acquisition import Acquisition
 from stancekit_core.clock import Grid, ImuClock
 from stancekit_core.fifo import BURST_WORDS, WORD_BYTES
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_node.imu import SETTLING_MS
 
 if TYPE_CHECKING:
@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from stancekit_node.imu import Imu
     from stancekit_node.uptime import Uptime
 
-_STEERING_MS = 240
-_BARREN_POLLS = 6  # counted in polls, not ms, so that a flash stall is not taken for a dead IMU
-_RETRY_MS = 500
-_MOST_BAD_READINGS = 8  # in a row; samples whose time is not known are worth nothing
-_DRAIN_ROUNDS = 3  # a slow bus may never empty the FIFO
+_STEERING_MS = const(240)
+_BARREN_POLLS = const(6)  # counted in polls, not ms, so that a flash stall is not taken for a dead IMU
+_RETRY_MS = const(500)
+_MOST_BAD_READINGS = const(8)  # in a row; samples whose time is not known are worth nothing
+_DRAIN_ROUNDS = const(3)  # a slow bus may never empty the FIFO
 
 
 class Sampler:

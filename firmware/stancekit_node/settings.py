@@ -5,7 +5,7 @@ import os
 
 from stancekit_core.frame import FORWARD_AXES
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_node.boards import BOARDS
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ PROTOCOLS = {
     "single": (None,),
     "four_conditions": ("eyes_open_firm", "eyes_closed_firm", "eyes_open_foam", "eyes_closed_foam"),
 }
-_LARGEST_FILE_BYTES = 2048
+_LARGEST_FILE_BYTES = const(2048)
 
 
 def read_json(path: str) -> "dict[str, Any]":

@@ -4,13 +4,14 @@ import os
 
 from stancekit_core import problems
 from stancekit_core.log import LogWriter, largest_log_bytes
+from stancekit_core.viper import const
 
 TRIALS_PATH = "trials"
 LOG_NAME = "log.skr"
 
-_SPARE_BLOCKS = 8  # the new folder, and littlefs's copy of the last block after each flush
-_FLUSH_MS = 2500
-_PIECE_BYTES = 2048
+_SPARE_BLOCKS = const(8)  # the new folder, and littlefs's copy of the last block after each flush
+_FLUSH_MS = const(2500)
+_PIECE_BYTES = const(2048)
 
 
 def has_room(samples: int) -> bool:

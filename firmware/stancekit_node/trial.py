@@ -11,7 +11,7 @@ from stancekit_core import problems
 from stancekit_core.clock import Grid
 from stancekit_core.strategy import StrategyTally, strategy_label, window_label
 from stancekit_core.sway import Sway
-from stancekit_core.viper import TYPE_CHECKING, zeros
+from stancekit_core.viper import TYPE_CHECKING, const, zeros
 from stancekit_node import console, indicator, messages
 from stancekit_node.button import HOLD
 from stancekit_node.link import LIVE, TILT
@@ -30,12 +30,12 @@ if TYPE_CHECKING:
 
 PATIENCE_MS = 20_000
 
-_COUNTDOWN_TICK_MS = 20  # more heartbeats, for nodes that have only just met
-_LIVE_MS = 240
-_LIVE_RING_SAMPLES = 256
-_EXCHANGE_TICK_MS = 10
-_LAST_SAMPLE_WAIT_MS = 1500
-_COMMIT_MS = 300  # before the start: from here on the log is kept, whatever happens
+_COUNTDOWN_TICK_MS = const(20)  # more heartbeats, for nodes that have only just met
+_LIVE_MS = const(240)
+_LIVE_RING_SAMPLES = const(256)
+_EXCHANGE_TICK_MS = const(10)
+_LAST_SAMPLE_WAIT_MS = const(1500)
+_COMMIT_MS = const(300)  # before the start: from here on the log is kept, whatever happens
 
 
 class Trial:

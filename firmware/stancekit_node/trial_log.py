@@ -7,7 +7,7 @@ from stancekit_core import log
 from stancekit_core.clock import RATE_HZ
 from stancekit_core.sway import ALGORITHM_VERSION
 from stancekit_core.track import ACC_UG_PER_COUNT, GYR_UDPS_PER_COUNT
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_node import VERSION
 from stancekit_node.settings import SACRUM
 from stancekit_node.storage import LogFile
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from stancekit_node.parts import Parts
     from stancekit_node.settings import Settings
 
-_EXCHANGES_PER_BLOCK = 8
-_SAMPLE_TIME_MS = 1000
+_EXCHANGES_PER_BLOCK = const(8)
+_SAMPLE_TIME_MS = const(1000)
 
 
 def trial_header(parts: "Parts", settings: "Settings", link: "Link", plan: "dict[str, Any]") -> "dict[str, Any]":

@@ -1,12 +1,12 @@
 """Time that does not wrap. MicroPython's µs ticks wrap every 17.9 minutes, its ms ticks every 12.4 days."""
 
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from stancekit_node.ports import Ticks
 
-_TICKS_MASK = (1 << 30) - 1
-_HALF_PERIOD = 1 << 29
+_TICKS_MASK = const((1 << 30) - 1)
+_HALF_PERIOD = const(1 << 29)
 
 
 def _nearest(ticks: int, reference: int) -> int:

@@ -4,7 +4,7 @@ from stancekit_core import fifo, resample
 from stancekit_core.clock import FRACTION_BITS, Grid, ImuClock
 from stancekit_core.coefficients import RESAMPLER_TAPS
 from stancekit_core.packing import BLOCK_SAMPLES
-from stancekit_core.viper import TYPE_CHECKING, ptr8, ptr16, zeros
+from stancekit_core.viper import TYPE_CHECKING, const, ptr8, ptr16, zeros
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
         def add_gap(self, first: int, count: int) -> None: ...
 
 
-_STEERING_SAMPLES = 128  # a timing error is worked off over this span, so the output never jumps
+_STEERING_SAMPLES = const(128)  # a timing error is worked off over this span, so the output never jumps
 _ONE = 1 << resample.POSITION_BITS
 _SLOWEST_STEP = _ONE * 3 // 2  # IMU rates from 384 to 448 Hz
 _FASTEST_STEP = _ONE * 7 // 4

@@ -6,10 +6,26 @@ The fits use Python's unbounded integers, so they cannot overflow. They run a fe
 """
 
 from stancekit_core.fifo import STAMP_MASK, TICKS_PER_SAMPLE
+from stancekit_core.viper import const
 
 RATE_HZ = 256
 FRACTION_BITS = 16
-_SLOPE_BITS = 40
+_SLOPE_BITS = const(40)
+
+_TICK_US = const(25)
+_TRIM_STEP_PER_10_000 = const(15)
+_LONGEST_READ_US = const(1500)
+_LARGEST_SURPRISE_TICKS = const(400)
+_TRIM_SPAN_US = const(50_000)  # how firmly a fit holds to the factory trim
+_MEASURED_SPAN_US = const(2_000_000)  # and to a rate that was measured
+_IMU_READINGS = const(32)
+
+_SLOWEST_ROUND_US = const(15_000)
+_ROUND_SPREAD_US = const(4500)  # over the quickest round seen; more means a retry, a queue or a flash stall
+_ROUNDING_US = const(1000)  # receive stamps are whole milliseconds
+_PRIOR_SPAN_US = const(10_000_000)  # 0.6 ms of noise against crystals that differ by 60 ppm
+_FORGETTING_US = const(1)  # per exchange, so that one lucky round does not set the limit for good
+_PEER_EXCHANGES = const(512)
 
 
 class LineFit:
@@ -51,19 +67,14 @@ class LineFit:
 class ImuClock:
     """The IMU's timestamp counter against this node's µs, starting from the part's factory trim."""
 
-    _TICK_US = 25
-    _LONGEST_READ_US = 1500
-    _LARGEST_SURPRISE_TICKS = 400
-    _MEMORY = 32
-
     def __init__(self, trim: int) -> None:
-        slope_q40 = ((10_000 + 15 * trim) << _SLOPE_BITS) // (10_000 * self._TICK_US)
-        self.fit = LineFit(slope_q40, 50_000, self._MEMORY)
+        slope_q40 = ((10_000 + _TRIM_STEP_PER_10_000 * trim) << _SLOPE_BITS) // (10_000 * _TICK_US)
+        self.fit = LineFit(slope_q40, _TRIM_SPAN_US, _IMU_READINGS)
         self._ticks = 0
 
     def restart(self) -> None:
         """The counter was reset. The oscillator is still the same, so its rate is kept."""
-        self.fit = LineFit(self.fit.slope_q40, 2_000_000, self._MEMORY)
+        self.fit = LineFit(self.fit.slope_q40, _MEASURED_SPAN_US, _IMU_READINGS)
 
     def rate_mhz(self) -> int:
         """The IMU's true sampling rate."""
@@ -76,11 +87,11 @@ class ImuClock:
 
     def add(self, stamp: int, before_us: int, after_us: int) -> bool:
         """Use one reading of the counter, unless it was slow or cannot be true."""
-        if after_us - before_us > self._LONGEST_READ_US:
+        if after_us - before_us > _LONGEST_READ_US:
             return False
         ticks, read_us = self.unwrap(stamp), (before_us + after_us) // 2
         surprise = ticks - (self.fit.y_q16(read_us) >> FRACTION_BITS)
-        if self.fit.count and abs(surprise) > self._LARGEST_SURPRISE_TICKS:
+        if self.fit.count and abs(surprise) > _LARGEST_SURPRISE_TICKS:
             return False
         self._ticks = ticks
         self.fit.add(read_us, ticks)
@@ -94,29 +105,22 @@ class PeerClock:
     the result. No exchange of time stamps can see it.
     """
 
-    _SLOWEST_ROUND_US = 15_000
-    _ROUND_SPREAD_US = 4500  # over the quickest round seen; more means a retry, a queue or a flash stall
-    _ROUNDING_US = 1000  # receive stamps are whole milliseconds
-    _PRIOR_SPAN_US = 10_000_000  # 0.6 ms of noise against crystals that differ by 60 ppm
-    _FORGETTING_US = 1  # per exchange, so that one lucky round does not set the limit for good
-    _MEMORY = 512
-
     def __init__(self) -> None:
         self.fit = self._new_fit()
         self.updated_us = 0
-        self._quickest_us = self._SLOWEST_ROUND_US
+        self._quickest_us = _SLOWEST_ROUND_US
 
     def _new_fit(self) -> LineFit:
-        return LineFit(1 << _SLOPE_BITS, self._PRIOR_SPAN_US, self._MEMORY)
+        return LineFit(1 << _SLOPE_BITS, _PRIOR_SPAN_US, _PEER_EXCHANGES)
 
     def add(self, sent_us: int, peer_received_us: int, peer_sent_us: int, received_us: int) -> bool:
         """Use one exchange, unless it was slow."""
         round_us = (received_us - sent_us) - (peer_sent_us - peer_received_us)
-        self._quickest_us += self._FORGETTING_US
-        limit_us = min(self._quickest_us + self._ROUND_SPREAD_US, self._SLOWEST_ROUND_US)
-        if not -self._ROUNDING_US <= round_us <= limit_us:
+        self._quickest_us += _FORGETTING_US
+        limit_us = min(self._quickest_us + _ROUND_SPREAD_US, _SLOWEST_ROUND_US)
+        if not -_ROUNDING_US <= round_us <= limit_us:
             return False
-        if round_us < self._quickest_us - self._ROUND_SPREAD_US:
+        if round_us < self._quickest_us - _ROUND_SPREAD_US:
             self.fit = self._new_fit()  # everything so far was slow
         self._quickest_us = min(self._quickest_us, round_us)
         self.fit.add((sent_us + received_us) // 2, (peer_received_us + peer_sent_us) // 2)

@@ -9,7 +9,7 @@ changes the challenge, so no recorded frame is ever accepted twice.
 import struct
 
 from stancekit_core.keys import hmac_sha256
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 PROTOCOL_VERSION = 1
 LARGEST_FRAME_BYTES = 250
 
-_HEAD = "<BBB4s4s4sI"  # version, kind, sender is the sacrum, session, challenge, peer's challenge, number
+_HEAD = const("<BBB4s4s4sI")  # version, kind, sender is the sacrum, session, challenge, peer's challenge, number
 HEAD_BYTES = 19
-_TAG_BYTES = 8
+_TAG_BYTES = const(8)
 LARGEST_PAYLOAD_BYTES = LARGEST_FRAME_BYTES - HEAD_BYTES - _TAG_BYTES
 
 

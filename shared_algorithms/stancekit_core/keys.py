@@ -2,9 +2,11 @@
 
 from hashlib import sha256
 
+from stancekit_core.viper import const
+
 KEY_BYTES = 32
 
-_HASH_BLOCK_BYTES = 64
+_HASH_BLOCK_BYTES = const(64)
 _INNER_PAD = int.from_bytes(b"\x36" * _HASH_BLOCK_BYTES, "little")
 _OUTER_PAD = int.from_bytes(b"\x5c" * _HASH_BLOCK_BYTES, "little")
 

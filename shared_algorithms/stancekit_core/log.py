@@ -8,16 +8,17 @@ import struct
 from binascii import crc32
 
 from stancekit_core.packing import BLOCK_SAMPLES, LARGEST_PACKED_BYTES, pack_block
-from stancekit_core.viper import TYPE_CHECKING, ptr16, zeros
+from stancekit_core.viper import TYPE_CHECKING, const, ptr16, zeros
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
+    from collections.abc import Mapping
 
 FORMAT_VERSION = 1
 SIGNATURE = b"SKRLOG\n"
 MARKER = b"\xb5\x6b"
 LARGEST_PAYLOAD_BYTES = 2048
-FRAMING_BYTES = 9
+FRAMING_BYTES = const(9)
+PAYLOAD_AT = const(5)  # after the marker, the kind and the length
 
 HEADER = ord("H")
 SAMPLES = ord("S")
@@ -31,9 +32,8 @@ GAP_LAYOUT = "<II"  # first sample, count
 EXCHANGE_LAYOUT = "<4i"  # µs: sent, received by the peer, sent by the peer, received
 SAMPLE_TIME_LAYOUT = "<Ii"  # sample, µs
 
-_PAYLOAD_AT = 5
-_SAMPLES_HEAD_BYTES = 6
-_BUFFER_BYTES = 4800  # 1.5 s at the worst packing; the IMU's FIFO holds 0.6 s
+_SAMPLES_HEAD_BYTES = const(6)
+_BUFFER_BYTES = const(4800)  # 1.5 s at the worst packing; the IMU's FIFO holds 0.6 s
 
 
 def largest_log_bytes(samples: int) -> int:
@@ -56,7 +56,7 @@ class LogWriter:
     def add_samples(self, first: int, block: ptr16, count: int) -> None:
         """Allocates nothing."""
         if self._has_room(_SAMPLES_HEAD_BYTES + LARGEST_PACKED_BYTES):
-            at = self._end + _PAYLOAD_AT
+            at = self._end + PAYLOAD_AT
             struct.pack_into(SAMPLES_LAYOUT, self._buffer, at, first, count)
             end = pack_block(block, self._codes, self._buffer, at + _SAMPLES_HEAD_BYTES, count)
             self._close_block(SAMPLES, end - at)
@@ -71,7 +71,7 @@ class LogWriter:
         if len(payload) > LARGEST_PAYLOAD_BYTES:
             raise ValueError("block too long")
         if self._has_room(len(payload)):
-            at = self._end + _PAYLOAD_AT
+            at = self._end + PAYLOAD_AT
             self._view[at : at + len(payload)] = payload
             self._close_block(kind, len(payload))
 
@@ -82,7 +82,7 @@ class LogWriter:
     def take(self, most_bytes: int) -> memoryview:
         """The next bytes of the file, to be used before anything more is added."""
         while self._sealed < self._end:  # CRCs wait until now because computing one allocates
-            crc_at = self._sealed + _PAYLOAD_AT + struct.unpack_from("<H", self._buffer, self._sealed + 3)[0]
+            crc_at = self._sealed + PAYLOAD_AT + struct.unpack_from("<H", self._buffer, self._sealed + 3)[0]
             struct.pack_into("<I", self._buffer, crc_at, crc32(self._view[self._sealed : crc_at]))
             self._sealed = crc_at + 4
         piece = self._view[self._taken : min(self._taken + most_bytes, self._end)]
@@ -104,15 +104,3 @@ class LogWriter:
     def _close_block(self, kind: int, payload_bytes: int) -> None:
         struct.pack_into("<2sBH", self._buffer, self._end, MARKER, kind, payload_bytes)
         self._end += payload_bytes + FRAMING_BYTES
-
-
-def intact_blocks(data: bytes) -> "Iterator[tuple[int, bytes]]":
-    """The kind and payload of every block whose CRC holds, wherever it lies."""
-    at = data.find(MARKER)
-    while 0 <= at <= len(data) - FRAMING_BYTES:
-        kind, size = struct.unpack_from("<BH", data, at + len(MARKER))
-        crc_at = at + _PAYLOAD_AT + size
-        if size <= LARGEST_PAYLOAD_BYTES and data[crc_at : crc_at + 4] == struct.pack("<I", crc32(data[at:crc_at])):
-            yield kind, data[at + _PAYLOAD_AT : crc_at]
-            at = crc_at + 3
-        at = data.find(MARKER, at + 1)

@@ -5,7 +5,7 @@ later value from the one before, modulo 2¹⁶ and zigzag-coded, at that width, 
 whole byte. The bit buffer never holds more than 23 bits.
 """
 
-from stancekit_core.viper import const, micropython, ptr8, ptr16, zeros
+from stancekit_core.viper import const, micropython, ptr8, ptr16
 
 BLOCK_SAMPLES = const(128)
 _AXES = const(6)
@@ -57,26 +57,3 @@ def pack_axes(index: int, bits: int, block: ptr16, codes: ptr16, packed: ptr8, a
 def pack_block(block: ptr16, codes: ptr16, packed: ptr8, at: int, count: int) -> int:
     """Write `count` samples, at least one, into `packed` from `at`, and return where they end. `codes` is scratch."""
     return pack_axes(0, 0, block, codes, packed, at, count)
-
-
-def unpack_block(packed: bytes, count: int) -> ptr16:
-    """The inverse of `pack_block`. Raises ValueError unless `packed` is exactly `count` samples."""
-    if not 0 < count <= BLOCK_SAMPLES:
-        raise ValueError("impossible sample count")
-    block = zeros("H", _AXES * count)
-    at = 0
-    for axis in range(_AXES):
-        if at + 3 > len(packed) or packed[at + 2] > 16:
-            raise ValueError("damaged axis header")
-        value, width = packed[at] | (packed[at + 1] << 8), packed[at + 2]
-        end = at + 3 + (width * (count - 1) + 7) // 8
-        bits = int.from_bytes(packed[at + 3 : end], "little")
-        for index in range(axis, len(block), _AXES):
-            block[index] = value
-            code = bits & ((1 << width) - 1)
-            value = (value + ((code >> 1) ^ -(code & 1))) & 0xFFFF
-            bits >>= width
-        at = end
-    if at != len(packed):
-        raise ValueError("wrong length")
-    return block

@@ -10,7 +10,7 @@ from stancekit_core.coefficients import RMS_LOWPASS, TILT_LOWPASS, WORN_LOWPASS
 from stancekit_core.frame import axis_vector, dot, horizontal_weights, isqrt
 from stancekit_core.lowpass import PAD_SAMPLES, run_lowpass, settled_lowpass, zero_phase_lowpass
 from stancekit_core.track import ACC_UG_PER_COUNT, DECIMATION, TRACK_RATE_HZ, ZERO, Track, project
-from stancekit_core.viper import TYPE_CHECKING, ptr16, zeros
+from stancekit_core.viper import TYPE_CHECKING, const, ptr16, zeros
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
@@ -23,9 +23,11 @@ MOTIONLESS_UM_S2 = 5000  # horizontal RMS below 1 Hz
 STILL_SPAN_UM_S2 = 1800  # AP RMS below 1 Hz in the quietest span; an LSM6DSOX's own noise is 700
 GRAVITY_TOLERANCE_UG = 250_000
 VERTICAL_SINE_SQUARED_PERMILLE = 671  # a forward axis more than 55° from level
-CHECK_DIGITS = 4
+CHECK_DIGITS = 4  # of each of `live_checks`
 
-_WORN_SPAN_S = 10  # RMS is taken about the mean of each such span, so that a drifting offset is not sway
+_GRAVITY_UM_S2 = const(9_806_650)
+_TILT_PER_COUNT = const(1024)
+_WORN_SPAN_S = const(10)  # RMS is taken about the mean of each such span, so that a drifting offset is not sway
 
 
 def trial_samples(duration_s: float) -> int:
@@ -136,4 +138,4 @@ class Sway:
             if least < 0 or (len(part) == span and own < least):
                 least = own
         variances = squares // self.length, least // min(span, self.length)
-        return [isqrt(each) * ACC_UG_PER_COUNT * 980_665 // (1024 * 100_000) for each in variances]
+        return [isqrt(each) * ACC_UG_PER_COUNT * _GRAVITY_UM_S2 // (_TILT_PER_COUNT * 10**6) for each in variances]

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from typing import TypeAlias, TypeVar
 
     _Function = TypeVar("_Function", bound=Callable[..., int])
+    _Value = TypeVar("_Value")
     ptr8: TypeAlias = bytearray | memoryview
     ptr16: TypeAlias = array[int] | memoryview
     ptr32: TypeAlias = array[int]
@@ -41,7 +42,8 @@ class micropython:
         return function
 
 
-def const(value: int) -> int:
+def const(value: "_Value") -> "_Value":
+    """MicroPython puts the value wherever the name is used, and a name that starts with _ then takes no heap."""
     return value
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stancekit_core import log
-from stancekit_core.packing import unpack_block
+from stancekit_core.log_reading import intact_blocks, unpack_block
 
 
 def written(writer):
@@ -28,7 +28,7 @@ def test_packing_is_lossless_at_every_width(seed, count, bits):
     block = array("H", (np.random.default_rng(seed).integers(0, 2**bits, 6 * count) - 3) % 65536)
     writer = log.LogWriter()
     writer.add_samples(0, block, count)
-    [(_, payload)] = log.intact_blocks(written(writer))
+    [(_, payload)] = intact_blocks(written(writer))
     assert unpack_block(payload[6:], count) == block
 
 
@@ -37,6 +37,6 @@ def test_a_slow_reader_gets_whole_blocks_and_the_dropped_ones_are_counted():
     for number in range(40):
         writer.add(log.GAP, bytes([number]) * 900)
         content += writer.take(500)
-    blocks = list(log.intact_blocks(content + written(writer)))
+    blocks = list(intact_blocks(content + written(writer)))
     assert 0 < writer.dropped_blocks == 40 - len(blocks)
     assert all(payload == payload[:1] * 900 for _, payload in blocks)

@@ -6,6 +6,7 @@ import zlib
 from functools import cache
 
 from stancekit_core import log
+from stancekit_core.log_reading import intact_blocks
 from tests.support.nodes import trial, worn_nodes, worst_clocks
 
 
@@ -27,7 +28,7 @@ def write_logs(folder, contents):
 def rewritten(content, kind, change):
     """Each payload of a kind goes through `change`, which may return None to leave it out. The CRCs hold."""
     result = content[:8]
-    for each, payload in log.intact_blocks(content):
+    for each, payload in intact_blocks(content):
         if (payload := change(payload) if each == kind else payload) is not None:
             block = log.MARKER + struct.pack("<BH", each, len(payload)) + payload
             result += block + struct.pack("<I", zlib.crc32(block))

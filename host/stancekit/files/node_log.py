@@ -21,7 +21,7 @@ from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, Clock, NodeTiming, Recording
 from stancekit_core import log
 from stancekit_core.frame import FORWARD_AXES
-from stancekit_core.packing import unpack_block
+from stancekit_core.log_reading import intact_blocks, unpack_block
 from stancekit_core.track import ZERO
 
 MAX_LOG_BYTES = 4_000_000  # ten times the longest trial at its worst packing
@@ -115,7 +115,7 @@ def parse_node_log(content: bytes, source: str) -> NodeLog:
     if has_preamble and (version := content[preamble_bytes - 1]) != log.FORMAT_VERSION:
         raise InputError(f"{source}: log format {version} is not one that this stancekit reads. Upgrade it.")
     payloads, damaged_bytes = defaultdict(list), len(content) - preamble_bytes * has_preamble
-    for kind, payload in log.intact_blocks(content):
+    for kind, payload in intact_blocks(content):
         payloads[kind].append(payload)
         damaged_bytes -= len(payload) + log.FRAMING_BYTES
     if not payloads[log.HEADER]:

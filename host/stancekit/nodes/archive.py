@@ -18,6 +18,7 @@ from typing import Any
 from stancekit.errors import InputError
 from stancekit.nodes.service import Fingerprint
 from stancekit_core import log
+from stancekit_core.log_reading import intact_blocks
 from stancekit_node.settings import SACRUM, TIBIA
 
 ROLES = (SACRUM, TIBIA)
@@ -154,7 +155,7 @@ class Archive:
 
 def _json_block(content: bytes, wanted: int) -> dict[str, Any] | None:
     with suppress(ValueError, RecursionError):
-        for kind, payload in log.intact_blocks(content):
+        for kind, payload in intact_blocks(content):
             if kind == wanted and isinstance(fields := json.loads(payload), dict):
                 return fields
     return None

@@ -8,7 +8,8 @@ import pytest
 
 from stancekit.nodes import crosscheck
 from stancekit_core import log
-from stancekit_core.packing import BLOCK_SAMPLES, LARGEST_PACKED_BYTES, pack_block, unpack_block
+from stancekit_core.log_reading import unpack_block
+from stancekit_core.packing import BLOCK_SAMPLES, LARGEST_PACKED_BYTES, pack_block
 from tests.support.node_logs import rewritten, trial_logs, with_fields, write_logs
 from tests.support.nodes import during_trial, trial, worn_nodes
 from tests.support.served import as_json
