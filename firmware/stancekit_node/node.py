@@ -94,29 +94,30 @@ class Node:
             messages.send(self._link, messages.REQUEST, None, {}, SILENCE_MS)
 
     def _serve_console(self) -> None:
-        parts, link = self._parts, self._link
+        parts = self._parts
         request = parts.console.take()
         if not request:
             return
         self._active_ms, asked = parts.uptime.now_ms(), request.get("ask")
-        fields = self._status(asked)
-        # Stopping the firmware now would keep the other node from hearing the verdict.
-        fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
-        parts.console.answer(request, fields)
+        self._answer(request)
         if asked == console.BLINK:
             self._announce(indicator.WORKING, _RESULT_MS)
         elif asked == console.RECORD and self._leads and request.get("trial") != self._requested:
             self._requested = request.get("trial")
             self._take_part(None, request)
 
-    def _status(self, asked: "str | None") -> "dict[str, Any]":
+    def _answer(self, request: "dict[str, Any]") -> None:
         from stancekit_node.status import describe, describe_link
 
-        if self._link and asked == console.LINK:
-            return describe_link(self._parts, self._link)
-        fields = describe(self._parts, self._settings, self._link)
-        fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
-        return fields
+        parts, link = self._parts, self._link
+        if link and request.get("ask") == console.LINK:
+            fields = describe_link(parts, link)
+        else:
+            fields = describe(parts, self._settings, link)
+            fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
+        # Stopping the firmware now would keep the other node from hearing the verdict.
+        fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
+        parts.console.answer(request, fields)
 
     def _obey(self, message: "dict[str, Any]") -> None:
         if message["type"] == messages.REQUEST and self._leads:
@@ -141,6 +142,7 @@ class Node:
             self._refuse(plan["trial"], problems.LINK_LOST)
             return
         agreed, is_announced = plan or self._make_plan(request or {}), bool(plan)
+        self._last = None  # frees its heap until the next verdict
         _unload_occasional_code()
         try:
             trial = Trial(self._parts, self._settings, link, agreed)
