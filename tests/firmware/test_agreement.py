@@ -12,13 +12,21 @@ from stancekit.sim.sensor import add_errors, mount, turn
 from stancekit_core.strategy import StrategyTally
 from tests.support import reference
 from tests.support.data import real_data
-from tests.support.node_figures import as_installed, heap_for_128_kib, screen_real_pair, screen_seeded_trial
-from tests.support.nodes import node, replay, stance_motions, trial, worn_nodes
+from tests.support.node_figures import (
+    HEAP_USES,
+    as_installed,
+    heap_for_128_kib,
+    minutes_in_128_kib,
+    screen_real_pair,
+    screen_seeded_trial,
+)
+from tests.support.nodes import in_sweep, node, replay, stance_motions, trial, worn_nodes
 from tests.support.trials import rows
 
 
 @pytest.mark.parametrize(
-    ("name", "index", "rms_m_s2"), [("p1", 0.04, 0.155), ("p4", 0.59, 0.089), ("p5", 0.85, 0.084), ("p8", 0.33, 0.088)]
+    ("name", "index", "rms_m_s2"),
+    [("p4", 0.59, 0.089), *in_sweep([("p1", 0.04, 0.155), ("p5", 0.85, 0.084), ("p8", 0.33, 0.088)])],
 )
 def test_the_real_pairs(name, index, rms_m_s2):
     measures, hosts = screen_real_pair(name)
@@ -27,22 +35,22 @@ def test_the_real_pairs(name, index, rms_m_s2):
     assert measures["acc_rms_ap_m_s2"] == pytest.approx(rms_m_s2, rel=0.02)
 
 
-@pytest.mark.parametrize("seed", [0, 99, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 99))])
+@pytest.mark.parametrize("seed", [0, 99, *in_sweep(range(1, 99))])
 def test_seeded_trials_from_tiny_sway_to_near_falls(seed):
     ours, hosts = screen_seeded_trial(seed)
     assert ours["strategy_index"] == pytest.approx(hosts["strategy_index"], abs=0.03)
     assert ours["acc_rms_ap_m_s2"] == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.02)
 
 
-def test_real_sensors_on_a_table_are_not_worn():
+@pytest.mark.parametrize("first", [0, *in_sweep([2, 4])])
+def test_real_sensors_on_a_table_are_not_worn(first):
     with h5py.File(real_data("formats/apdm_h5/apdm_sample.h5")) as file:
         sensors = [
             stancekit.Recording(each["Time"][:] / 1e6, each["Accelerometer"][:]) for each in file["Sensors"].values()
         ]
-    resting = [rows(each, slice(80 * 128, 110 * 128)) for each in sensors]
-    for pair in zip(resting[::2], resting[1::2], strict=True):
-        logs = screen(*pair, sacrum_forward="+z", tibia_forward="+z").logs
-        assert [parse_node_log(each, "").result["own"]["problem"] for each in logs.values()] == ["not_worn"] * 2
+    resting = [rows(each, slice(80 * 128, 110 * 128)) for each in sensors[first : first + 2]]
+    logs = screen(*resting, sacrum_forward="+z", tibia_forward="+z").logs
+    assert [parse_node_log(each, "").result["own"]["problem"] for each in logs.values()] == ["not_worn"] * 2
 
 
 def test_any_mounting_gives_plain_scipys_answer():
@@ -71,11 +79,17 @@ def test_the_logs_repeat_the_nodes_results_bit_for_bit_with_gaps_and_calibration
     assert done.verdicts[0]["rms_ap_um_s2"] / 1e6 == pytest.approx(hosts["acc_rms_ap_m_s2"], rel=0.01)
 
 
-def test_a_minute_fits_the_heap_and_110_kb_of_flash():
-    with worn_nodes(node(60, heap_bytes=heap_for_128_kib()[0]), packet_loss=0.1, before_boot=as_installed) as pair:
-        done = trial(pair)
-    assert (done.problems, done.is_whole) == ([None, None], True)
-    assert max(map(len, done.files)) <= 110_000
+@pytest.mark.parametrize(
+    ("uses", "spare_bytes"),
+    [
+        (["from a computer"], 1000),
+        *in_sweep([(["from the button"], 2000), (["after pairing by button"], 2000), ([*HEAP_USES] * 2, 0)]),
+    ],
+)
+def test_a_minute_fits_the_heap_and_110_kb_of_flash(uses, spare_bytes):
+    for done in minutes_in_128_kib(*uses, spare_bytes=spare_bytes):
+        assert (done.problems, done.is_whole) == ([None, None], True)
+        assert max(map(len, done.files)) <= 110_000
 
 
 @pytest.mark.parametrize("short_bytes", [0, 12_000])

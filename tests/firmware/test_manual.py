@@ -1,17 +1,10 @@
 """The nodes' pages: their examples run, and their lists are complete."""
 
-import re
-
 from stancekit.files.node_log import read_node_log
 from stancekit.files.node_problems import EXPLANATIONS
 from stancekit_node.settings import Settings
-from tests.support.data import ROOT
-from tests.support.manual import run_examples
+from tests.support.manual import names_on, run_examples
 from tests.support.trials import worn_pair, write_pair
-
-
-def names_on(page):
-    return set(re.findall(r"`(\w+)`", (ROOT / "docs" / page).read_text(encoding="utf-8")))
 
 
 def test_the_examples_run_and_every_stored_key_is_listed(stancekit_cli, tmp_path, monkeypatch, capsys):
@@ -20,8 +13,8 @@ def test_the_examples_run_and_every_stored_key_is_listed(stancekit_cli, tmp_path
     assert 5 < float(run_examples("docs/nodes.md", stancekit_cli, capsys).split()[-1]) < 15
     log = read_node_log("screening/sacrum.skr")
     settings = set(vars(Settings({}, []))) - {"complaints"}
-    assert {*log.header, *log.result, *log.result["own"], *settings} <= names_on("node-formats.md")
+    assert {*log.header, *log.result, *log.result["own"], *settings} <= names_on("docs/node-formats.md")
 
 
 def test_every_problem_is_listed():
-    assert set(EXPLANATIONS) <= names_on("nodes.md")
+    assert set(EXPLANATIONS) <= names_on("docs/nodes.md")

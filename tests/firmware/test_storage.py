@@ -7,6 +7,7 @@ from stancekit.files.node_log import parse_node_log
 from tests.support.nodes import (
     assert_gaps_are_true,
     during_trial,
+    in_sweep,
     node,
     setting,
     stored_logs,
@@ -27,19 +28,25 @@ def test_no_sample_is_lost_when_every_erase_stalls(stall_s):
         assert_gaps_are_true(log, 0, 0)
 
 
+def words_lost_in_a_true_gap(stall_s):
+    with worn_nodes(probe=True) as pair:
+        during_trial(pair, 3, setting(pair.sacrum.flash, "slow_erases_s", [stall_s]))
+        done = trial(pair)
+        lost = pair.sacrum.imu.lost_words
+    assert done.problems == ["gap", "gap"]
+    assert done.verdicts[0]["own"]["imu_overruns"] >= 1
+    lost_s = lost * 8 / 17 / 416.7  # 17 words hold 8 samples
+    assert_gaps_are_true(done.logs[0], lost_s, lost_s + 0.15)
+    return lost
+
+
 def test_a_stall_that_overruns_the_fifo_is_a_gap_of_its_true_length():
-    lost_words = set()
-    for stall_s in [
-        0.9 + 0.0024 * slots for slots in range(8)
-    ]:  # so one loses a multiple of four, and one splits a pair
-        with worn_nodes(probe=True) as pair:
-            during_trial(pair, 3, setting(pair.sacrum.flash, "slow_erases_s", [stall_s]))
-            done = trial(pair)
-            lost = pair.sacrum.imu.lost_words
-        assert done.problems == ["gap", "gap"]
-        assert done.verdicts[0]["own"]["imu_overruns"] >= 1
-        assert_gaps_are_true(done.logs[0], lost * 8 / 17 / 416.7, lost * 8 / 17 / 416.7 + 0.15)
-        lost_words.add(lost)
+    assert words_lost_in_a_true_gap(0.9) > 0
+
+
+@pytest.mark.sweep
+def test_the_gap_is_true_even_if_the_slot_counter_comes_round_or_a_pair_is_split():
+    lost_words = [words_lost_in_a_true_gap(0.9 + 0.0024 * slots) for slots in range(8)]
     assert len({lost * 8 // 17 % 4 for lost in lost_words}) == 4
     assert {lost % 2 for lost in lost_words} == {0, 1}
 
@@ -74,7 +81,7 @@ def test_a_nearly_full_and_much_used_file_system_loses_nothing():
     assert_gaps_are_true(done.logs[0], 0, 0)
 
 
-@pytest.mark.parametrize(("trial_s", "every"), [(10, 9), pytest.param(30, 1, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize(("trial_s", "every"), [(10, 9), *in_sweep([(30, 1)])])
 def test_a_power_cut_at_any_flash_operation_loses_at_most_five_seconds(trial_s, every):
     with worn_nodes(node(trial_s, flash_bytes=1 << 19)) as pair:
         flash = pair.sacrum.flash

@@ -1,6 +1,8 @@
-"""The same bits everywhere, and no allocation per sample."""
+"""The same bits everywhere and in every release, and no allocation per sample."""
 
 import ast
+import json
+import zlib
 from functools import cache
 
 import pytest
@@ -8,11 +10,33 @@ import pytest
 import stancekit_node
 from stancekit import __version__
 from stancekit.nodes.firmware import firmware_files
+from stancekit_core.sway import ALGORITHM_VERSION
 from tests.support import golden
 from tests.support.arm import kernels_on_arm
 from tests.support.runtimes import cross_compile, run_script
 
 on_cpython = cache(golden.digest)
+
+CHECKSUMS_BY_VERSION = {
+    1: {
+        "quiet": 0x9ADA86A6,
+        "tiny": 0xA4E5E923,
+        "square": 0x0336A64E,
+        "noise": 0x96025782,
+        "rails": 0x8A5AFEC9,
+        "broken": 0x91EC3B4B,
+    }
+}
+
+
+@pytest.mark.parametrize("signal", golden.SIGNALS)
+def test_the_golden_streams_give_the_recorded_bits_until_the_algorithms_version_rises(signal):
+    digest = on_cpython(signal)
+    kept = {site: {**digest[site], "final": dict(digest[site]["final"])} for site in ("trunk", "leg")}
+    for node in kept.values():
+        del node["final"]["live_checks"]  # derived from the live tilt, which is held already
+    found = json.dumps(digest | kept, sort_keys=True)
+    assert zlib.crc32(found.encode()) == CHECKSUMS_BY_VERSION[ALGORITHM_VERSION][signal]
 
 
 @pytest.mark.parametrize("build", ["viper", "32-bit"])

@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+import pytest
 
 from stancekit.files.node_log import parse_node_log
 from stancekit.sim.body import simulate_stance
@@ -23,6 +24,11 @@ from tests.support.runtimes import micropython
 
 COUNTDOWN_S = 5.0
 PROBE_HZ = 10.0
+
+
+def in_sweep(cases):
+    """Cases of a parametrised test that only `make sweep` runs."""
+    return [pytest.param(*(each if isinstance(each, tuple) else [each]), marks=pytest.mark.sweep) for each in cases]
 
 
 def node(trial_s=10, settings=(), imu=(), **options):
@@ -142,9 +148,10 @@ def ask(pair, board, **request):
 
 def pair_by_buttons(pair):
     """The secret that each node then has."""
+    earlier = [len(board.console) for board in pair.boards]
     pair.sacrum.press(pair.now_s, 3.5)
     pair.after(6, lambda: pair.tibia.press(pair.now_s, 3.5))
-    pair.run(42, lambda: all(board.events("pairing") for board in pair.boards))
+    pair.run(42, lambda: len(pair.sacrum.console) > earlier[0] and len(pair.tibia.console) > earlier[1])
     return [json.loads(board.flash.fetch().get("pairing.json", "{}")).get("secret") for board in pair.boards]
 
 

@@ -70,15 +70,11 @@ def screen(
         verdict, logs = _play(pair, playback)
 
     analysis = _analyze_logs(logs, playback.findings)
-    findings = [SIMULATED_NODE, *playback.findings, *_runtime_findings(runtime)]
+    findings = [SIMULATED_NODE, *playback.findings, *_runtime_findings(runtime), *_trial_findings(verdict, analysis)]
     measures, unavailable = _node_measures(verdict)
-    if verdict["problem"]:
-        findings.append(problem_finding(verdict, Severity.ERROR))
     measures["strategy_index_host"] = analysis.measures["strategy_index"] if analysis else None
     if measures["strategy_index_host"] is None:
         unavailable["strategy_index_host"] = "The host cannot compute it from these logs."
-    if analysis:  # the host can see what one node cannot, such as sensors turned against each other
-        findings += [each for each in analysis.findings if each.severity is Severity.ERROR or "heading" in each.code]
     settings = {
         "runtime": runtime.name,
         "runtime_version": runtime.version,
@@ -176,6 +172,13 @@ def _node_measures(verdict: Mapping[str, Any]) -> tuple[dict[str, float | None],
         verdict["rms_ap_um_s2"] / 1e6,
     )
     return dict(zip(NODE_MEASURES, values, strict=True)), {}
+
+
+def _trial_findings(verdict: Mapping[str, Any], analysis: StandingResult | None) -> list[Finding]:
+    findings = [problem_finding(verdict, Severity.ERROR)] if verdict["problem"] else []
+    if analysis:  # the host can see what one node cannot, such as sensors turned against each other
+        findings += [each for each in analysis.findings if each.severity is Severity.ERROR or "heading" in each.code]
+    return findings
 
 
 def _runtime_findings(runtime: Runtime) -> list[Finding]:

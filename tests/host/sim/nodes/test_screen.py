@@ -70,6 +70,14 @@ def test_a_step_gives_no_number_even_without_a_gyroscope():
     assert {"node_movement", "step", "no_gyro_played"} <= codes(result)
 
 
+def test_an_unlabelled_gyroscope_in_degrees_is_not_taken_for_a_step():
+    in_degrees = [replace(each, gyr_rad_s=np.degrees(each.gyr_rad_s)) for each in short_pair(sway_scale=3)]
+    result = screen(*in_degrees, **FORWARD)
+    assert "gyro_in_degrees" in codes(result)
+    expected = assess(*in_degrees).measures["strategy_index"]
+    assert result.measures["strategy_index"] == pytest.approx(expected, abs=0.03)
+
+
 def test_a_reversed_axis_that_the_nodes_cannot_see_is_flagged_by_the_host():
     result = screen(*worn_pair(duration_s=30), sacrum_forward="+x", tibia_forward="-x")
     assert codes(result) & {"sensors_turned", "heading_unverified"}
