@@ -89,6 +89,10 @@ def sum_of_products(index: int, total: int, first: ptr32, second: ptr32) -> int:
 class StrategyTally:
     """Counts 2 s windows, one starting every 0.1 s, as the two series grow. Allocates nothing to do so.
 
+    A window's covariance index is Pearson's r of the two tilts: in phase from 0.4 up, counter phase from -0.4 down.
+    The Strategy Index is (in_phase - counter_phase) / windows. Unlike on the host, the series are at 32 Hz, so a
+    window starts on the sample nearest to each 0.1 s.
+
     Value n of a series is at n modulo its length, so a ring of recent values will do.
     """
 

@@ -17,4 +17,4 @@ def test_the_examples_run_and_every_stored_key_is_listed(stancekit_cli, tmp_path
 
 
 def test_every_problem_is_listed():
-    assert set(EXPLANATIONS) <= names_on("docs/nodes.md")
+    assert set(EXPLANATIONS) <= names_on("docs/node-led.md")

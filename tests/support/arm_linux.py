@@ -1,7 +1,12 @@
 """Counts every instruction that a 32-bit ARM MicroPython runs, its interpreter's included, from QEMU's trace.
 
-No wheel holds such a build. Install QEMU's user mode and, say, Debian's `micropython:armhf`, and set
-`STANCEKIT_ARM_MICROPYTHON` to a command such as `qemu-arm -L /path/to/root /path/to/root/usr/bin/micropython`.
+No wheel holds such a build. These steps were tried with QEMU 7.2 and Debian 13's MicroPython 1.25. They need QEMU's
+user mode, and Debian 13's package lists with the armhf architecture added (`dpkg --add-architecture armhf`):
+
+    apt-get download {micropython,libc6,libffi8,libgcc-s1,libmbedcrypto16,libmbedtls21,libmbedx509-7}:armhf
+    for package in *.deb; do dpkg -x "$package" root; done
+    ln -s usr/lib root/lib
+    export STANCEKIT_ARM_MICROPYTHON="qemu-arm-static -L $PWD/root $PWD/root/usr/bin/micropython"
 """
 
 import os

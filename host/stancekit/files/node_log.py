@@ -159,10 +159,9 @@ def _header(payloads: list[bytes]) -> dict[str, Any]:
     valid = {key: type(header.get(key)) is int and 0 < header[key] <= most for key, most in _HEADER_LIMITS.items()}
     valid |= {"role": header.get("role") in ("sacrum", "tibia"), "forward": header.get("forward") in FORWARD_AXES}
     for key in ("acc_offset_ug", "acc_gain_ppm"):
-        values = header.get(key)
-        valid[key] = (
-            isinstance(values, list) and [type(each) is int and abs(each) < 10**7 for each in values] == [1] * 3
-        )
+        values = header.get(key, ())
+        is_triple = isinstance(values, list) and len(values) == 3
+        valid[key] = is_triple and all(type(each) is int and abs(each) < 10**7 for each in values)
     if wrong := [key for key, is_valid in valid.items() if not is_valid]:
         raise ValueError(f"its header has no usable {', '.join(wrong)}")
     return header

@@ -29,6 +29,8 @@ CTRL5_C, CTRL9_XL, CTRL10_C, STATUS, OUT_G, OUT_XL = 0x14, 0x18, 0x19, 0x1E, 0x2
 FIFO_STATUS, TIMESTAMP, FREQ_FINE, FIFO_OUT = 0x3A, 0x40, 0x63, 0x78
 GYRO_TAG, ACC_TAG, STAMP_TAG = 1, 2, 4
 BYPASS, STOP_WHEN_FULL = 0, 1
+TIMESTAMP_ON, OVERRUN_LATCHED, FIFO_NEARLY_FULL = 0x20, 0x08, 0x20
+WORD_BYTES = 7
 
 _ACC_MG = {"lsm6dsox": (0.061, 0.488, 0.122, 0.244), "lsm6dso32": (0.122, 0.976, 0.244, 0.488)}
 _GYRO_MDPS = (8.75, 17.5, 35.0, 70.0)
@@ -123,7 +125,7 @@ class Lsm6dsox:
         addresses = [(register + self._increment * offset) & 0x7F for offset in range(size)]
         registers = self.registers
         if FIFO_STATUS in addresses or FIFO_STATUS + 1 in addresses:
-            flags = 0x08 * self._has_overrun | 0x20 * (len(self.fifo) >= FIFO_WORDS - 2)
+            flags = OVERRUN_LATCHED * self._has_overrun | FIFO_NEARLY_FULL * (len(self.fifo) >= FIFO_WORDS - 2)
             struct.pack_into("<H", registers, FIFO_STATUS, len(self.fifo) | flags << 8)
             self._has_overrun &= FIFO_STATUS + 1 not in addresses
         elif register >= TIMESTAMP:
@@ -140,7 +142,7 @@ class Lsm6dsox:
         return int(self._rate * time_s * (1 + self._drift * time_s / 2))
 
     def _stamp(self, ticks: int) -> bytes:
-        counted = ticks - self._zero_ticks if self.registers[CTRL10_C] & 0x20 else 0
+        counted = ticks - self._zero_ticks if self.registers[CTRL10_C] & TIMESTAMP_ON else 0
         return (counted & 0xFFFFFFFF).to_bytes(4, "little")
 
     def _refresh_outputs(self, addresses: list[int]) -> None:
@@ -184,7 +186,7 @@ class Lsm6dsox:
             if code and registers[control] >> 4 and registers[FIFO_CTRL4] & 7 != BYPASS
         ]
         self._period_ticks = min((ticks for _, _, ticks in self._batched), default=0)
-        self._stamp_every = _STAMP_EVERY[registers[FIFO_CTRL4] >> 6] if registers[CTRL10_C] & 0x20 else 0
+        self._stamp_every = _STAMP_EVERY[registers[FIFO_CTRL4] >> 6] if registers[CTRL10_C] & TIMESTAMP_ON else 0
         self._chunk: dict[int, bytes] = {}
 
     def _push(self, word: bytes) -> None:
@@ -202,7 +204,7 @@ class Lsm6dsox:
     def _read_fifo(self, size: int) -> bytes:
         aborted, self.abort_after_bytes = self.abort_after_bytes, None
         moved = size if aborted is None else min(aborted, size)
-        popped = -(-moved // 7) if self.traits.pops_on_tag else moved // 7
+        popped = -(-moved // WORD_BYTES) if self.traits.pops_on_tag else moved // WORD_BYTES
         data = bytearray().join([self.fifo.popleft() for _ in range(min(popped, len(self.fifo)))])
         if aborted is not None:
             raise OSError(errno.ETIMEDOUT, "transfer aborted")
