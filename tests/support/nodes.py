@@ -6,7 +6,7 @@ import zlib
 from array import array
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -105,7 +105,7 @@ class Outcome:
     def problems(self):
         return [verdict["problem"] for verdict in self.verdicts]
 
-    @property
+    @cached_property
     def logs(self):
         return [parse_node_log(content, "log.skr") for content in self.files]
 
