@@ -1,12 +1,13 @@
 """The node between trials: it waits for the button or its peer, shows the last result, and goes to sleep."""
 
 import json
+import sys
 from binascii import hexlify
 
 from stancekit_core import problems
 from stancekit_core.frames import Channel
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S, trial_samples
-from stancekit_core.viper import TYPE_CHECKING
+from stancekit_core.viper import TYPE_CHECKING, const
 from stancekit_node import VERSION, battery, console, indicator, messages
 from stancekit_node.button import HOLD, PRESS
 from stancekit_node.link import MESSAGE, SILENCE_MS, Link
@@ -20,16 +21,24 @@ if TYPE_CHECKING:
     from stancekit_node.parts import Parts
     from stancekit_node.settings import Settings
 
-_RESULT_MS = 60_000
-_NOTICE_MS = 15_000
-_BATTERY_MS = 10_000
-_VERDICT_KEYS = ("problem", "node", "label", "windows", "in_phase", "counter_phase")
-_LEAST_COUNTDOWN_US = 1_500_000  # for the IMU to settle and its clock to be fitted
+_RESULT_MS = const(60_000)
+_NOTICE_MS = const(15_000)
+_BATTERY_MS = const(10_000)
+_VERDICT_KEYS = const(("problem", "node", "label", "windows", "in_phase", "counter_phase"))
+_LEAST_COUNTDOWN_US = const(1_500_000)  # for the IMU to settle and its clock to be fitted
 
 
 def report(event: str, fields: "dict[str, Any]") -> None:
     """One JSON line on the USB console. Never during a trial: a port that nobody reads blocks each write."""
     print(json.dumps({event: fields}))
+
+
+def _unload_occasional_code() -> None:
+    """What pairing and a computer's questions imported, so that a trial has its heap."""
+    for name in ("stancekit_node.status", "stancekit_node.handshake", "stancekit_core.x25519"):
+        if sys.modules.pop(name, None):
+            package, module = name.split(".")
+            delattr(sys.modules[package], module)
 
 
 class Node:
@@ -85,29 +94,30 @@ class Node:
             messages.send(self._link, messages.REQUEST, None, {}, SILENCE_MS)
 
     def _serve_console(self) -> None:
-        parts, link = self._parts, self._link
+        parts = self._parts
         request = parts.console.take()
         if not request:
             return
         self._active_ms, asked = parts.uptime.now_ms(), request.get("ask")
-        fields = self._status(asked)
-        # Stopping the firmware now would keep the other node from hearing the verdict.
-        fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
-        parts.console.answer(request, fields)
+        self._answer(request)
         if asked == console.BLINK:
             self._announce(indicator.WORKING, _RESULT_MS)
         elif asked == console.RECORD and self._leads and request.get("trial") != self._requested:
             self._requested = request.get("trial")
             self._take_part(None, request)
 
-    def _status(self, asked: "str | None") -> "dict[str, Any]":
+    def _answer(self, request: "dict[str, Any]") -> None:
         from stancekit_node.status import describe, describe_link
 
-        if self._link and asked == console.LINK:
-            return describe_link(self._parts, self._link)
-        fields = describe(self._parts, self._settings, self._link)
-        fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
-        return fields
+        parts, link = self._parts, self._link
+        if link and request.get("ask") == console.LINK:
+            fields = describe_link(parts, link)
+        else:
+            fields = describe(parts, self._settings, link)
+            fields["problem"], fields["battery_mv"], fields["last"] = self._own_problem(), self._battery_mv, self._last
+        # Stopping the firmware now would keep the other node from hearing the verdict.
+        fields["state"] = console.WORKING if link and link.is_sending else console.IDLE
+        parts.console.answer(request, fields)
 
     def _obey(self, message: "dict[str, Any]") -> None:
         if message["type"] == messages.REQUEST and self._leads:
@@ -132,6 +142,8 @@ class Node:
             self._refuse(plan["trial"], problems.LINK_LOST)
             return
         agreed, is_announced = plan or self._make_plan(request or {}), bool(plan)
+        self._last = None  # frees its heap until the next verdict
+        _unload_occasional_code()
         try:
             trial = Trial(self._parts, self._settings, link, agreed)
             if not plan:

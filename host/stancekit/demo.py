@@ -16,6 +16,7 @@ from stancekit.findings import Finding
 from stancekit.report.page import render
 from stancekit.report.standing import covariance_picture, standing_report
 from stancekit.report.standing_summary import standing_cards
+from stancekit.report.summary import SIMULATED_PERSON
 from stancekit.sim.body import SIMULATED, HipShare, simulate_stance
 from stancekit.sim.nodes.screen import ScreenResult, screen
 from stancekit.sim.sensor import add_errors, mount
@@ -83,7 +84,7 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
         }
         for person, result in results.items()
     ]
-    files["report.html"] = render("demo.html", title="Two ways to stand", simulated=True, people=people)
+    files["report.html"] = render("demo.html", title="Two ways to stand", simulated=SIMULATED_PERSON, people=people)
     replace_files(folder, files)
     return results
 

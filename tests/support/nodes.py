@@ -1,12 +1,16 @@
 """Pairs of simulated nodes on a simulated person, and ways to read what they did."""
 
+import base64
+import json
+import zlib
 from array import array
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
+import pytest
 
 from stancekit.files.node_log import parse_node_log
 from stancekit.sim.body import simulate_stance
@@ -20,6 +24,11 @@ from tests.support.runtimes import micropython
 
 COUNTDOWN_S = 5.0
 PROBE_HZ = 10.0
+
+
+def in_sweep(cases):
+    """Cases of a parametrised test that only `make sweep` runs."""
+    return [pytest.param(*(each if isinstance(each, tuple) else [each]), marks=pytest.mark.sweep) for each in cases]
 
 
 def node(trial_s=10, settings=(), imu=(), **options):
@@ -96,7 +105,7 @@ class Outcome:
     def problems(self):
         return [verdict["problem"] for verdict in self.verdicts]
 
-    @property
+    @cached_property
     def logs(self):
         return [parse_node_log(content, "log.skr") for content in self.files]
 
@@ -127,6 +136,23 @@ def setting(target, name, value):
 def trial(pair, pressed=None):
     assert pair.run_trial(pair.sacrum.setup.settings["trial_s"] + 35, pressed), "a node gave no verdict"
     return outcome(pair)
+
+
+def ask(pair, board, **request):
+    """A question on the USB console, and its answer."""
+    text = base64.b64encode(json.dumps(request).encode())
+    board.receive_input(b"#%08x%s\r" % (zlib.crc32(text), text), pair.now_s)
+    assert pair.run(3, lambda: board.has_output), "the node did not answer"
+    return json.loads(board.take_output()[9:])
+
+
+def pair_by_buttons(pair):
+    """The secret that each node then has."""
+    earlier = [len(board.console) for board in pair.boards]
+    pair.sacrum.press(pair.now_s, 3.5)
+    pair.after(6, lambda: pair.tibia.press(pair.now_s, 3.5))
+    pair.run(42, lambda: len(pair.sacrum.console) > earlier[0] and len(pair.tibia.console) > earlier[1])
+    return [json.loads(board.flash.fetch().get("pairing.json", "{}")).get("secret") for board in pair.boards]
 
 
 def outcome(pair):

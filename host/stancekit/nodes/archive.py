@@ -19,6 +19,7 @@ from stancekit.errors import InputError
 from stancekit.nodes.node import ROLES
 from stancekit.nodes.service import Fingerprint
 from stancekit_core import log
+from stancekit_core.log_reading import intact_blocks
 
 PARTIAL_FOLDER = ".partial"
 UNREADABLE_FOLDER = "unreadable"
@@ -174,7 +175,7 @@ class Archive:
 
 def _json_block(content: bytes, wanted: int) -> dict[str, Any] | None:
     with suppress(ValueError, RecursionError):
-        for kind, payload in log.intact_blocks(content):
+        for kind, payload in intact_blocks(content):
             if kind == wanted and isinstance(fields := json.loads(payload), dict):
                 return fields
     return None

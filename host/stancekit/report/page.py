@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from stancekit.catalogue import Section, format_value
-from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS, Card, is_simulated
+from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS, Card, simulation_badge
 from stancekit.result import Result
 from stancekit.version import __version__
 
@@ -49,7 +49,7 @@ def trial_page(
 ) -> str:
     """The report of one trial of any kind."""
     parts = {"facts": facts, "cards": cards, "pictures": pictures, "sections": sections, "limits": limits}
-    return render("trial.html", title=title, result=result, simulated=is_simulated(result), **parts)
+    return render("trial.html", title=title, result=result, simulated=simulation_badge(result), **parts)
 
 
 def render(template: str, **context: Any) -> str:

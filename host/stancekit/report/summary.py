@@ -7,6 +7,7 @@ from stancekit.phrases import counted
 from stancekit.result import Result
 
 DISCLAIMER = "This is a research tool, not a medical device. It does not give a diagnosis."
+SIMULATED_PERSON = "Simulated, not a person"
 SEVERITY_WORDS = {Severity.ERROR: "Problem", Severity.WARNING: "Caution", Severity.INFO: "Note"}
 
 
@@ -39,3 +40,11 @@ def trust_card(result: Result) -> Card:
 
 def is_simulated(result: Result) -> bool:
     return any(finding.code == "simulated" for finding in result.findings)
+
+
+def simulation_badge(result: Result) -> str:
+    """Simulated nodes may have played a real person's recording."""
+    said = [finding.observation for finding in result.findings if finding.code == "simulated"]
+    if not said:
+        return ""
+    return "Simulated nodes" if all("simulated nodes" in each for each in said) else SIMULATED_PERSON

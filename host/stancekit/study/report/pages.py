@@ -8,7 +8,7 @@ from typing import Any
 from stancekit.findings import worst_first
 from stancekit.phrases import some
 from stancekit.report.page import render
-from stancekit.report.summary import is_simulated
+from stancekit.report.summary import simulation_badge
 from stancekit.study.api import Study
 from stancekit.study.change import REAL
 from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
@@ -92,7 +92,7 @@ def _person_page(study: Study, person: Person) -> str:
 def _page(study: Study, title: str, chapters: list[Chapter], **context: Any) -> str:
     shown = [chapter for chapter in chapters if chapter]
     return render(
-        "study.html", title=title, simulated=is_simulated(study), chapters=shown, has_content=has_content, **context
+        "study.html", title=title, simulated=simulation_badge(study), chapters=shown, has_content=has_content, **context
     )
 
 

@@ -29,6 +29,7 @@ def test_it_prints_the_nodes_own_result_and_writes_their_logs(stancekit_cli, tmp
     result = json.loads(stdout)
     assert (status, stderr, result["verdict"], result["trust"]) == (0, "", "hip", "good")
     assert (result["settings"]["runtime"], result["settings"]["duration_s"]) == (micropython().name, 12.5)
+    assert ">Simulated nodes<" in (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
     assert result == json.loads((tmp_path / "a" / "result.json").read_text())
     assert result["measures"]["strategy_index"] == pytest.approx(
         assess(*short_pair(hip_share=1.0)).measures["strategy_index"], abs=0.03
@@ -68,6 +69,14 @@ def test_a_step_gives_no_number_even_without_a_gyroscope():
     result = screen(sacrum, stepping, **FORWARD)
     assert (result.measures["strategy_index"], result.trust) == (None, "unreliable")
     assert {"node_movement", "step", "no_gyro_played"} <= codes(result)
+
+
+def test_an_unlabelled_gyroscope_in_degrees_is_not_taken_for_a_step():
+    in_degrees = [replace(each, gyr_rad_s=np.degrees(each.gyr_rad_s)) for each in short_pair(sway_scale=3)]
+    result = screen(*in_degrees, **FORWARD)
+    assert "gyro_in_degrees" in codes(result)
+    expected = assess(*in_degrees).measures["strategy_index"]
+    assert result.measures["strategy_index"] == pytest.approx(expected, abs=0.03)
 
 
 def test_a_reversed_axis_that_the_nodes_cannot_see_is_flagged_by_the_host():
