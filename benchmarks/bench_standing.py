@@ -1,4 +1,4 @@
-"""The standing analysis against plain SciPy and micromotion, and its growth with the trial's length."""
+"""The standing analysis against plain SciPy and micromotion."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from micromotion import cop_sway_metrics  # GPL, so a yardstick only
 
-from benchmarks.timing import best_seconds, print_growth
+from benchmarks.timing import best_seconds
 from stancekit.standing.sway import planar_sway
 from tests.support import reference
 from tests.support.trials import assess, worn_pair
@@ -40,15 +40,13 @@ def main() -> None:
             what = f"All measures and checks, {lengths}, {sway}"
             compare(what, partial(all_measures, pairs), "plain SciPy", partial(plain_scipy, pairs))
 
-    one_minute = partial(assess, *worn_pair(hip_share=0.05))
-    cop_mm = np.ascontiguousarray(one_minute().mechanics.cop.trace_mm)
+    cop_mm = np.ascontiguousarray(assess(*worn_pair(hip_share=0.05)).mechanics.cop.trace_mm)
     compare(
         "The ten COP measures, 60 s at 100 Hz",
         partial(planar_sway, *cop_mm.T, rate_hz=100),
         "micromotion's cop_sway_metrics",
         partial(cop_sway_metrics, cop_mm, fs=100),
     )
-    print_growth("A standing trial", one_minute, partial(assess, *worn_pair(hip_share=0.05, duration_s=600)))
 
 
 if __name__ == "__main__":
