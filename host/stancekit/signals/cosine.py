@@ -31,15 +31,13 @@ class CosineBasis:
     def frequency_hz(self) -> Array:
         return np.arange(self.bins, dtype=np.float64) * (self.rate_hz / self.bins / 2)
 
-    def transform(self, values: Array) -> Array:
-        rows = values.T
-        if self.bins == self.count:
-            return np.asarray(fft.dct(rows, norm="ortho"))
-        extended = np.empty((*rows.shape[:-1], self.bins))
-        extended[..., : self.count] = rows
-        extended[..., self.count :] = rows[..., ::-1][..., : self.bins - self.count]
+    def transform(self, *signals: Array) -> Array:
+        """One row for each column of the signals. Four rows take the time of two, so give them together."""
+        extended = np.empty((sum(each[0].size for each in signals), self.bins))
+        rows = np.concatenate([np.atleast_2d(each.T) for each in signals], out=extended[:, : self.count])
+        extended[:, self.count :] = rows[:, ::-1][:, : self.bins - self.count]
         return np.asarray(fft.dct(extended, norm="ortho", overwrite_x=True))
 
-    def inverse(self, spectra: Array, gain: Array) -> Array:
-        """The samples again, after each frequency is scaled by `gain`."""
-        return np.asarray(fft.idct(spectra * gain, norm="ortho", overwrite_x=True)[..., : self.count].T)
+    def inverse(self, spectra: Array) -> Array:
+        """One column of samples for each row. It overwrites `spectra`."""
+        return np.asarray(fft.idct(spectra, norm="ortho", overwrite_x=True)[:, : self.count].T)

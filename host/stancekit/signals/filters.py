@@ -1,4 +1,4 @@
-"""Zero-phase filters, derivative and integral of evenly sampled signals."""
+"""Zero-phase filters, derivative, integral and trend of evenly sampled signals."""
 
 from functools import lru_cache
 
@@ -18,7 +18,9 @@ def lowpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
     sway. The cosine transform mirrors without end, so the filter's gain applied there is exactly this filter.
     """
     basis = CosineBasis.of(len(values), rate_hz=rate_hz, settling_s=SETTLING_CYCLES / cutoff_hz)
-    return basis.inverse(basis.transform(values), cosine_gain(basis, cutoff_hz))
+    spectra = basis.transform(values)
+    spectra *= cosine_gain(basis, cutoff_hz)
+    return basis.inverse(spectra).reshape(values.shape)
 
 
 def cosine_gain(basis: CosineBasis, cutoff_hz: float) -> Array:
@@ -68,3 +70,10 @@ def linear_trend(values: Array) -> Array:
     # Not a matrix product: waking BLAS's threads costs more than the sum.
     slope = np.einsum("i,i...", ramp, values) / ((len(values) ** 3 - len(values)) / 12)
     return np.asarray(values.mean(axis=0) + np.multiply.outer(slope, ramp).T)
+
+
+def median(values: Array) -> Array:
+    """Of each column, which must hold no NaN. NumPy's general one is slow on small arrays."""
+    middle = len(values) // 2
+    parted = np.partition(values, middle, axis=0)
+    return np.asarray(parted[middle] if len(values) % 2 else (parted[middle] + parted[:middle].max(axis=0)) / 2)

@@ -12,7 +12,8 @@ Span: TypeAlias = tuple[float, float]
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """Half-open index ranges in which `mask` is true."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

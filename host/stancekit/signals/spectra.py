@@ -1,5 +1,6 @@
 """Welch's spectra."""
 
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -22,12 +23,16 @@ def segment_spectra(values: Array, *, rate_hz: float, segment_s: float) -> tuple
     """
     length = min(round(segment_s * rate_hz), len(values))
     segments = sliding_window_view(values, length, axis=0)[:: length - length // 2]
-    window = np.hanning(length + 1)[:-1]
-    window *= np.sqrt(2 / (rate_hz * (window @ window)))
     centred = segments - segments.mean(axis=-1, keepdims=True)
-    centred *= window
+    centred *= _hann(length, rate_hz)
     spectra = fft.rfft(centred)
     return np.arange(length // 2 + 1, dtype=np.float64) * (rate_hz / length), np.asarray(spectra, np.complex128)
+
+
+@lru_cache(maxsize=4)
+def _hann(length: int, rate_hz: float) -> Array:
+    window = np.hanning(length + 1)[:-1]
+    return np.asarray(window * np.sqrt(2 / (rate_hz * (window @ window))))
 
 
 def density(spectra: Spectra) -> Array:

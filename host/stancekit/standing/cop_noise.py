@@ -27,11 +27,14 @@ def cop_noise_density(fusion: Fusion) -> Array:
     return np.asarray(from_acc + from_gyro / np.maximum(fusion.omega2, fusion.omega2[1]))
 
 
-def usable_bandwidth_hz(fusion: Fusion, lean_rad: list[Array], lean_rad_s2: list[Array]) -> float:
-    """The widest band in which sway outweighs noise in the COP's velocity, from each link's (n, 2) lean."""
+def usable_bandwidth_hz(fusion: Fusion, lean_rad: Array, lean_rad_s2: Array) -> float:
+    """The widest band in which sway outweighs noise in the COP's velocity.
+
+    The leans are cosine spectra, shaped (link, plane, bin).
+    """
     static_m, inertial_m_s2 = _cop_weights(fusion.body)
     cop_m = np.tensordot(static_m, lean_rad, 1) - np.tensordot(inertial_m_s2, lean_rad_s2, 1)
-    total = fusion.density(fusion.basis.transform(cop_m)).sum(axis=0)
+    total = fusion.density(cop_m).sum(axis=0)
     noise = cop_noise_density(fusion) * _power_gain(fusion, fusion.full_bandwidth_hz)
     # Wobbling skin and bending knees are not white noise, but they show as disagreement between sensors.
     noises = np.array([noise.sum(axis=0), (noise * fusion.disagreement).sum(axis=0)])
@@ -49,7 +52,7 @@ def subtract_noise(cop_m: Array, fusion: Fusion, bandwidth_hz: float) -> Array:
     total, noise = fusion.density(spectra), cop_noise_density(fusion) * _power_gain(fusion, bandwidth_hz)
     over_noise = total / np.maximum(noise, 1e-6 * total + 1e-300)
     over_noise = ndimage.uniform_filter1d(over_noise, 2 * round(SMOOTHING_HZ / fusion.frequency_hz[1] / 2) + 1)
-    return fusion.basis.inverse(spectra, np.sqrt(1 - 1 / np.maximum(over_noise, 1)))
+    return fusion.basis.inverse(spectra * np.sqrt(1 - 1 / np.maximum(over_noise, 1)))
 
 
 def _power_gain(fusion: Fusion, bandwidth_hz: float) -> Array:

@@ -71,17 +71,26 @@ def orientation(
     guess = _GyroGuess(acc, gyr, body, basis)
     fusion = Fusion(body, has_gyro, floors or NoiseFloors.none(), basis, guess.remainder_spectra)
     fit = guess.fit() if all(has_gyro) else None
-    links = guess.corrected(fusion, fusion.full_bandwidth_hz)
+    spectra = guess.corrected(fusion, fusion.full_bandwidth_hz)
+    # Forward lean turns about y, and leftward lean about -x, whose sign does not matter to a power.
+    bandwidth_hz = usable_bandwidth_hz(fusion, spectra[:, 0, 1::-1], spectra[:, 1, 1::-1])
+    links = _links(spectra, basis)
 
-    lean = [link.lean_rad for link in links], [lean_of(link.acceleration_rad_s2) for link in links]
-    bandwidth_hz = usable_bandwidth_hz(fusion, *lean)
     largest_rad = max(float(np.abs(link.rotation_rad).max()) for link in links)
     if largest_rad >= SMALL_ANGLE_RAD or bandwidth_hz != fusion.full_bandwidth_hz:
-        del guess, lean  # the second pass then reuses their memory, which is much quicker than getting more
+        del guess, spectra  # the second pass then reuses their memory, which is much quicker than getting more
         acc, gyr = _without_large_angle_terms(acc, gyr, links, body)
         del links
-        links = _GyroGuess(acc, gyr, body, basis).corrected(fusion, bandwidth_hz)
+        links = _links(_GyroGuess(acc, gyr, body, basis).corrected(fusion, bandwidth_hz), basis)
     return Orientation(links[0], links[1], bandwidth_hz, fit, fusion)
+
+
+def _links(spectra: Array, basis: CosineBasis) -> list[LinkMotion]:
+    columns = np.hsplit(basis.inverse(spectra.reshape(-1, basis.bins)), 4)
+    return [
+        LinkMotion(rotation, derivative(rotation, rate_hz=basis.rate_hz), acceleration)
+        for rotation, acceleration in (columns[:2], columns[2:])
+    ]
 
 
 def _without_large_angle_terms(
@@ -115,31 +124,29 @@ class _GyroGuess:
         accelerations = [derivative(rates, rate_hz=basis.rate_hz) for rates in gyr_rad_s]
         for angle, read, guessed in zip(angles, acc_m_s2, _predicted(angles, accelerations, body), strict=True):
             _add_lean(angle, linear_trend(read - guessed) / -GRAVITY_M_S2)  # mean pose and gyroscope bias
-        # From here on the rows are frequencies. The model is linear, so it holds for them too.
-        self._read, self._angles, self._accelerations = (
-            [basis.transform(each).T for each in pair] for pair in (acc_m_s2, angles, accelerations)
-        )
-        parts = zip(self._read, _predicted(self._angles, self._accelerations, body), self._accelerations, strict=True)
+        # The model is linear, so it holds for each frequency as it does for each sample.
+        spectra = basis.transform(angles[0], accelerations[0], angles[1], accelerations[1], *acc_m_s2)
+        self._motion, self._read = spectra[:12].reshape(2, 2, 3, -1), spectra[12:].reshape(2, 2, -1)
+        angles, accelerations = ([link[order].T for link in self._motion] for order in (0, 1))
+        parts = zip(self._read, _predicted(angles, accelerations, body), accelerations, strict=True)
         self.remainder_spectra = np.array(
-            [self._without_twist((read - guessed).T, acceleration[:, 2]) for read, guessed, acceleration in parts]
+            [self._without_twist(read - guessed.T, acceleration[:, 2]) for read, guessed, acceleration in parts]
         )
 
     def fit(self) -> float:
         bins = in_band(self._frequency_hz, *FIT_BAND_HZ)
-        power = sum(float((read[bins] ** 2).sum()) for read in self._read)
+        power = float((self._read[..., bins] ** 2).sum())
         return 1 - float((self.remainder_spectra[..., bins] ** 2).sum()) / power
 
-    def corrected(self, fusion: Fusion, bandwidth_hz: float) -> list[LinkMotion]:
-        links, gain = [], cosine_gain(self._basis, bandwidth_hz)
-        for gains, *guess in zip(fusion.acc_gains, self._angles, self._accelerations, strict=True):
-            angle, acceleration = (each.copy(order="K") for each in guess)
+    def corrected(self, fusion: Fusion, bandwidth_hz: float) -> Array:
+        """Spectra of the motion, shaped (link, rotation or its acceleration, axis, bin). It uses up the guess."""
+        for gains, (angle, acceleration) in zip(fusion.acc_gains, self._motion, strict=True):
             correction = gains[0] * self.remainder_spectra[0] + gains[1] * self.remainder_spectra[1]
-            _add_lean(angle, correction.T)
-            _add_lean(acceleration, (-fusion.omega2 * correction).T)
-            angle[:, 2] *= fusion.drift_free  # nothing but the gyroscope sees twist, so its drift is filtered away
-            angle, acceleration = (self._basis.inverse(each.T, gain) for each in (angle, acceleration))
-            links.append(LinkMotion(angle, derivative(angle, rate_hz=self._basis.rate_hz), acceleration))
-        return links
+            _add_lean(angle.T, correction.T)
+            _add_lean(acceleration.T, (-fusion.omega2 * correction).T)
+            angle[2] *= fusion.drift_free  # nothing but the gyroscope sees twist, so its drift is filtered away
+        self._motion *= cosine_gain(self._basis, bandwidth_hz)
+        return self._motion
 
     def _without_twist(self, remainder: Array, twist_acceleration: Array) -> Array:
         """A sensor on the skin is off the link's axis and reads twist as sway: fit that offset and remove it.

@@ -8,7 +8,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.signals.cosine import CosineBasis
-from stancekit.signals.filters import SETTLING_CYCLES, cosine_gain, integral
+from stancekit.signals.filters import SETTLING_CYCLES, cosine_gain, integral, median
 from stancekit.signals.spectra import Spectra, density, in_band, segment_spectra
 from stancekit.standing.coherence import CUTOFF_HZ, SEGMENT_S
 from stancekit.standing.kinematics import lean_of
@@ -40,7 +40,7 @@ class Segment:
     def lowpassed_m_s2(self, cutoff_hz: float, *, axes: int) -> Array:
         """`lowpass` of the first `axes` of the acceleration, from one shared transform. Not for cut-offs under 3 Hz."""
         basis, spectra = self._acc_cosine
-        return basis.inverse(spectra[:axes], cosine_gain(basis, cutoff_hz))
+        return basis.inverse(spectra[:axes] * cosine_gain(basis, cutoff_hz))
 
     @cached_property
     def sway_m_s2(self) -> Array:
@@ -78,7 +78,7 @@ class Segment:
 
     def vertical_density(self, band_hz: tuple[float, float]) -> float:
         """Median power density of the axis that holds almost no sway, and so shows the sensor's filter."""
-        return float(np.median(self.acc_density[2, in_band(self.frequency_hz, *band_hz)]))
+        return float(median(self.acc_density[2, in_band(self.frequency_hz, *band_hz)]))
 
     @cached_property
     def acc_density(self) -> Array:
@@ -111,12 +111,16 @@ class Segment:
         return math.sqrt(density(self.acc_spectra(band_hz)).sum() * self.frequency_hz[1])
 
     @cached_property
-    def _gyro_lean_spectra(self) -> Spectra:
+    def gyro_lean_rad(self) -> Array:
+        """Forward and leftward lean by the gyroscope alone, with its mean rate taken as bias."""
         if self.gyr_rad_s is None:
             raise ValueError(f"The {self.site} sensor has no gyroscope.")
         rates = lean_of(self.gyr_rad_s)
-        lean_rad = integral(rates - rates.mean(axis=0), rate_hz=ANALYSIS_RATE_HZ)
-        return segment_spectra(lean_rad, rate_hz=ANALYSIS_RATE_HZ, segment_s=SEGMENT_S)[1]
+        return integral(rates - rates.mean(axis=0), rate_hz=ANALYSIS_RATE_HZ)
+
+    @cached_property
+    def _gyro_lean_spectra(self) -> Spectra:
+        return segment_spectra(self.gyro_lean_rad, rate_hz=ANALYSIS_RATE_HZ, segment_s=SEGMENT_S)[1]
 
     def _floor(self, power: Array) -> Array:
         """The median over frequency ignores peaks; it lies a known share below the mean.
@@ -124,5 +128,5 @@ class Segment:
         Broad tremor can lift the band above sway, but noise cannot exceed all that the sway band holds.
         """
         bands_hz = self.noise_band_hz, UPPER_SWAY_BAND_HZ
-        median = np.minimum(*(np.median(power[:, in_band(self.frequency_hz, *band)], axis=1) for band in bands_hz))
-        return np.asarray(median / (1 - 1 / (9 * len(self._acc_welch[1]))) ** 3)
+        lower = np.minimum(*(median(power[:, in_band(self.frequency_hz, *band)].T) for band in bands_hz))
+        return np.asarray(lower / (1 - 1 / (9 * len(self._acc_welch[1]))) ** 3)

@@ -14,6 +14,7 @@ MIN_SPECTRUM_S = 15.0  # eight tapers blur a shorter record over more than 0.6 H
 F_95 = 3.00  # Prieto's large-sample F(0.95; 2, n - 2)
 Z_95 = 1.645
 MOTIONLESS = 1e-9  # below this, in SI units or mm, a trace is rounding error and has no frequency
+_DIRECTIONS = np.array([(math.cos(each), math.sin(each)) for each in np.radians(range(180))])
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,6 @@ def _diameter(ap: Array, ml: Array, distance: Array) -> float:
     points = ap + 1j * ml
     at_least = np.abs(points - points[distance.argmax()]).max()
     outer = distance >= (at_least - distance.max()) * (1 - 1e-9)  # no other point can end a longer chord
-    angles = np.radians(np.arange(180))
-    directions, candidates = (np.column_stack([np.cos(angles), np.sin(angles)]), np.array([ap[outer], ml[outer]]))
-    widths = [np.ptp(fan @ candidates, axis=1).max() for fan in np.split(directions, 9)]
-    return float(max(at_least, *widths))
+    candidates = np.array([ap[outer], ml[outer]])
+    fans = np.array_split(_DIRECTIONS, min(1 + candidates.size // 1000, 9))  # keeps each product small
+    return float(max(at_least, *(np.ptp(fan @ candidates, axis=1).max() for fan in fans)))

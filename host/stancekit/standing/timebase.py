@@ -66,9 +66,9 @@ def usable_samples(recordings: Mapping[str, Recording]) -> tuple[list[Samples], 
     sensors, findings = [], []
     for site, recording in recordings.items():
         acc, gyr = recording.acc_m_s2, recording.gyr_rad_s
-        keep = _every(np.isfinite(acc)) & ~_every(acc == 0)
-        if gyr is not None and not _is_alive(gyr):
-            gyr = None
+        values = np.array([*acc.T, *([] if gyr is None else gyr.T)]).T  # each column contiguous, for speed
+        if gyr is not None and not _is_alive(values[:, 3:]):
+            values = values[:, :3]
             findings.append(
                 Finding(
                     Severity.WARNING,
@@ -77,10 +77,7 @@ def usable_samples(recordings: Mapping[str, Recording]) -> tuple[list[Samples], 
                     "Switch the gyroscope on, at the accelerometer's rate.",
                 )
             )
-        values = np.array([*acc.T, *([] if gyr is None else gyr.T)]).T  # each column contiguous, for speed
-        if gyr is not None:
-            keep &= _every(np.isfinite(gyr))
-        keep &= ~_frozen(values, recording.time_s)
+        keep = np.isfinite(values).all(axis=1) & values[:, :3].any(axis=1) & ~_frozen(values, recording.time_s)
         if keep.sum() < 4:
             raise InputError(
                 f"{recording.source}: only {keep.sum()} of its {len(keep)} rows hold a measurement, "
@@ -95,18 +92,14 @@ def usable_samples(recordings: Mapping[str, Recording]) -> tuple[list[Samples], 
     return sensors, findings
 
 
-def _every(flags: Mask) -> Mask:
-    return np.asarray(np.logical_and.reduce(list(flags.T)))
-
-
 def _is_alive(gyr_rad_s: Array) -> bool:
-    present = _every(np.isfinite(gyr_rad_s))
-    return bool(present.mean() > 0.75 and (~_every(gyr_rad_s == gyr_rad_s[present.argmax()]) & present).any())
+    present = np.isfinite(gyr_rad_s).all(axis=1)
+    return bool(present.mean() > 0.75 and ((gyr_rad_s != gyr_rad_s[present.argmax()]).any(axis=1) & present).any())
 
 
 def _frozen(values: Array, time_s: Array) -> Mask:
     """Rows in which a logger repeated its last reading. Noise changes a working sensor's at every sample."""
-    repeats = np.append(False, _every(values[1:] == values[:-1]))
+    repeats = np.append(False, (values[1:] == values[:-1]).all(axis=1))
     frozen = np.zeros(len(values), dtype=bool)
     if repeats.mean() < 0.5:  # beyond that the sensor is coarse, or motionless, which another check reports
         for first, last in runs(repeats):

@@ -10,6 +10,7 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2, Recording
+from stancekit.signals.filters import median
 from stancekit.signals.runs import Span
 from stancekit.standing import calibration, frame
 from stancekit.standing.checks import gyro, movement, noise, pair, sampling, strap
@@ -117,7 +118,7 @@ def _to_body_frame(
 
 
 def _up(sensor: Samples, acc_m_s2: Array, findings: list[Finding]) -> Array:
-    reading = float(np.median(np.linalg.norm(acc_m_s2, axis=1)))
+    reading = float(median(np.linalg.norm(acc_m_s2, axis=1)))
     error = abs(reading / GRAVITY_M_S2 - 1)
     mean = acc_m_s2.mean(axis=0)
     if error > GRAVITY_TOLERANCE or not mean.any():

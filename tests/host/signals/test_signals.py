@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from stancekit.signals.filters import derivative, highpass, integral, lowpass, lowpass_gain
+from stancekit.signals.filters import derivative, highpass, integral, lowpass, lowpass_gain, median
 from stancekit.signals.multitaper import multitaper_density
 from stancekit.signals.resample import even_out, resample
 from stancekit.signals.runs import longest_free_span
@@ -30,6 +30,11 @@ def test_a_noisy_end_sample_does_not_become_sway():
     values[[0, -1]] = 1
     assert np.abs(reference.lowpass(values, 0.5, 100)).max() > 0.9
     assert np.abs(lowpass(values, 0.5, rate_hz=100)).max() < 0.03
+
+
+@pytest.mark.parametrize("count", [1, 2, 45, 6000])
+def test_median(count):
+    np.testing.assert_array_equal(median(NOISE[:count]), np.median(NOISE[:count], axis=0))
 
 
 def test_derivative_and_integral_of_a_sine():

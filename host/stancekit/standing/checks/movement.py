@@ -7,7 +7,7 @@ import numpy as np
 from stancekit.arrays import Mask
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import lowpass
+from stancekit.signals.filters import lowpass, median
 from stancekit.signals.runs import Span, longest_free_span, runs
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
@@ -51,12 +51,12 @@ def check(segments: list[Segment], span_s: Span) -> list[Finding]:
 def _disturbances(segment: Segment) -> tuple[Mask, Mask]:
     acc = segment.lowpassed_m_s2(CUTOFF_HZ, axes=3)
     size = np.linalg.norm(acc, axis=1)
-    jolt = size - np.median(size)
+    jolt = size - median(size)
     step = np.abs(jolt) > STEP_JOLT_M_S2[segment.site]
     if segment.site == "tibia" and segment.gyr_rad_s is not None:
         rates = lowpass(segment.gyr_rad_s, CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
         step |= np.linalg.norm(rates - rates.mean(axis=0), axis=1) > STEP_TIBIA_RATE_RAD_S
-    posture = np.median(acc[: round(MIN_TRIAL_S * ANALYSIS_RATE_HZ)], axis=0)
+    posture = median(acc[: round(MIN_TRIAL_S * ANALYSIS_RATE_HZ)])
     tilted = acc @ posture < math.cos(FALL_TILT_RAD[segment.site]) * size * np.linalg.norm(posture)
     if segment.site == "tibia" and tilted.any():
         # A swinging shank reads as tilted too, but not for long.

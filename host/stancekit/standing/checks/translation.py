@@ -11,9 +11,8 @@ from scipy import fft
 
 from stancekit.arrays import Array
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.filters import integral, linear_trend, lowpass
+from stancekit.signals.filters import linear_trend, lowpass
 from stancekit.signals.spectra import Spectra
-from stancekit.standing.kinematics import lean_of
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
@@ -54,8 +53,8 @@ def _translation(segment: Segment, with_gyro: bool) -> Translation:
     low_hz, high_hz = WITH_GYRO_BAND_HZ if with_gyro else WITHOUT_GYRO_BAND_HZ
     acc = segment.acc_m_s2[:, :2]
     noise = float(segment.acc_noise_density[:2].sum()) * (high_hz - low_hz)
-    if with_gyro and segment.gyr_rad_s is not None:
-        acc = acc + GRAVITY_M_S2 * integral(lean_of(segment.gyr_rad_s), rate_hz=ANALYSIS_RATE_HZ)
+    if with_gyro:
+        acc = acc + GRAVITY_M_S2 * segment.gyro_lean_rad
         noise += float(segment.gyro_noise_density.sum()) * (GRAVITY_M_S2 / 2 / np.pi) ** 2 * (1 / low_hz - 1 / high_hz)
     acc = lowpass(acc - linear_trend(acc), high_hz, rate_hz=ANALYSIS_RATE_HZ)[::STRIDE]
     acc = acc - lowpass(acc, low_hz, rate_hz=RATE_HZ)
