@@ -19,7 +19,7 @@ from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.files.table import find_header
 from stancekit.files.text import decode_text, read_bytes
 from stancekit.nodes.archive import ROLES, StoredTrial, local_start
-from stancekit.study.headers import column_name, name_columns
+from stancekit.study.manifest.headers import column_name, name_columns
 
 NEEDED = ("subject", "condition", *ROLES)
 COLUMNS = ("subject", "group", "session", "date", "condition", "height_m", "mass_kg", *ROLES)

@@ -10,8 +10,8 @@ from joblib import Parallel, delayed
 
 from stancekit.files.output import replace_files
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
-from stancekit.study.api import Study
 from stancekit.study.report.pages import study_pages
+from stancekit.study.result import Study
 
 MIN_PARALLEL_CELLS = 50_000  # from here the workbook takes longer to write than a worker to start
 _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)

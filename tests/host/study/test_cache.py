@@ -5,8 +5,9 @@ import os
 import pandas as pd
 import pytest
 
-from stancekit.study import cache, run_study
+from stancekit import run_study
 from stancekit.study.kinds import Inputs
+from stancekit.study.running import cache
 from tests.support.cohorts import write_manifest, write_trial
 from tests.support.trials import FORWARD
 

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 from scipy import stats
 
-from stancekit import InputError
-from stancekit.study import analyze_table, run_study, save_study
+from stancekit import InputError, analyze_table, run_study, save_study
 from stancekit.study.report.pages import study_pages
 from tests.support.cohorts import FOAM, measure_table
 from tests.support.data import real_data

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import stancekit
+from stancekit import analyze_table, run_study
 from stancekit.files.imu import recording_csv
-from stancekit.study import analyze_table, run_study
-from stancekit.study.draft import draft_manifest
+from stancekit.study.manifest.draft import draft_manifest
 from stancekit.study.report.cards import person_cards
 from stancekit.study.report.person import people_of
 from stancekit.study.report.terminal import print_study

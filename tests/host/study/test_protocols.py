@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from stancekit import analyze_table, save_study
 from stancekit.sim.body import simulate_stance
 from stancekit.standing.body import Body, Proportions
-from stancekit.study import analyze_table, save_study
-from stancekit.study.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
-from stancekit.study.published import BASTON, NOAMANI
+from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
+from stancekit.study.report.published_values import BASTON, NOAMANI
 from tests.support.trials import codes
 
 

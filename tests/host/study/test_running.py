@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import stancekit
+from stancekit import run_study
 from stancekit.files.imu import recording_csv
 from stancekit.sim.body import simulate_stance
-from stancekit.study import run_study
-from stancekit.study.draft import draft_manifest
+from stancekit.study.manifest.draft import draft_manifest
 from tests.support.cohorts import write_cohort, write_manifest, write_trial
 from tests.support.data import real_data
 from tests.support.trials import FORWARD, codes, pulse, worn_pair, write_pair

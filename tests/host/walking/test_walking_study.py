@@ -11,7 +11,7 @@ from stancekit.api.walking import gait
 from stancekit.files.markers.targets import targets_csv
 from stancekit.sim.walker import simulate_walk
 from stancekit.study.api import run_study, save_study
-from stancekit.study.draft import draft_manifest
+from stancekit.study.manifest.draft import draft_manifest
 from stancekit.walking.targets import make_targets
 from tests.support.markers import relabelled, write_c3d, write_trc
 

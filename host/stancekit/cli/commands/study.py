@@ -63,7 +63,7 @@ def study(
     from rich.progress import MofNCompleteColumn, Progress
 
     from stancekit.study.api import run_study, save_study
-    from stancekit.study.cache import CACHE_FOLDER
+    from stancekit.study.running.cache import CACHE_FOLDER
 
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
@@ -105,7 +105,7 @@ def manifest(
 ) -> None:
     """Draft a study's manifest from the names of the files in a folder."""
     from stancekit.report.terminal import print_findings
-    from stancekit.study.draft import draft_manifest, write_draft
+    from stancekit.study.manifest.draft import draft_manifest, write_draft
 
     out = out or folder / "manifest.csv"
     draft = draft_manifest(folder, relative_to=out.parent)

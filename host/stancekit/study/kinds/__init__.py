@@ -7,4 +7,4 @@ from stancekit.study.kinds.walking import WALKING
 
 KINDS: tuple[Kind, ...] = (IMU, PLATE, WALKING)
 
-__all__ = ["KINDS", "Inputs", "Kind", "Outcome"]
+__all__ = ["IMU", "KINDS", "PLATE", "WALKING", "Inputs", "Kind", "Outcome"]

@@ -10,10 +10,6 @@ from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
     from stancekit.standing.analysis import StandingResult
-    from stancekit.study.api import Study
-    from stancekit.study.dataset import Dataset
-    from stancekit.study.report.blocks import Chapter
-    from stancekit.study.tables import Tables
 
 SITES = ("sacrum", "tibia")
 _BANDWIDTH = "COP and COM bandwidth (Hz)"
@@ -45,7 +41,7 @@ def analyze_sensors(inputs: Inputs) -> "StandingResult":
 
 def analyze_imu(inputs: Inputs) -> Outcome:
     from stancekit.standing.body import Proportions
-    from stancekit.study.equilibrium import equilibrium_measures, sway_from_leans_deg
+    from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_leans_deg
 
     result = analyze_sensors(inputs)
     measures, unavailable, signals = dict(result.measures), dict(result.unavailable), result.signals
@@ -89,18 +85,6 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     return setup | {"IMUs": " and ".join(sites)}
 
 
-def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
-    from stancekit.study.ensemble import add_ensemble_coherence
-
-    add_ensemble_coherence(dataset, tables)
-
-
-def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.study.report.imu import imu_chapters
-
-    return imu_chapters(study)
-
-
 IMU = Kind(
     name="imu",
     files=(*SITES, "sacrum_gyro", "tibia_gyro"),
@@ -135,6 +119,4 @@ IMU = Kind(
         "estimated with a two-link model and Winter's proportions."
     ),
     narrow_setup={_BANDWIDTH: (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)},
-    add_tables=_add_tables,
-    chapters=_chapters,
 )

@@ -3,17 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from stancekit.catalogue import Section
+from stancekit.catalogue import Measure, Section
 from stancekit.findings import Finding
-
-if TYPE_CHECKING:
-    from stancekit.study.api import Study
-    from stancekit.study.dataset import Dataset
-    from stancekit.study.report.blocks import Chapter
-    from stancekit.study.tables import Tables
-    from stancekit.study.trial import Trial
+from stancekit.study.trial import Trial
 
 
 @dataclass(frozen=True)
@@ -48,8 +42,6 @@ class Kind:
     `headline` measures are drawn and lead the pages. `methods` describes the processing in a few sentences.
     `across_trials` gets this kind's rows and their outcomes by line, and adds measures that compare trials.
     `narrow_setup` has the entries of an outcome's setup that bear on only some sections' measures.
-    `add_tables` and `chapters` add statistics and report sections. They also run on a ready table that has
-    this kind's measures, where there are no curves.
     """
 
     name: str
@@ -64,6 +56,8 @@ class Kind:
     headline: tuple[str, ...]
     methods: str
     narrow_setup: Mapping[str, tuple[Section, ...]] = field(default_factory=dict)
-    across_trials: "Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None" = None
-    add_tables: "Callable[[Dataset, Tables], None] | None" = None
-    chapters: "Callable[[Study], list[Chapter]] | None" = None
+    across_trials: Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None = None
+
+    @property
+    def measures(self) -> dict[str, Measure]:
+        return {measure.name: measure for section in self.sections for measure in section.measures}

@@ -13,10 +13,6 @@ from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
     from stancekit.plate.recording import PlateRecording
-    from stancekit.study.api import Study
-    from stancekit.study.dataset import Dataset
-    from stancekit.study.report.blocks import Chapter
-    from stancekit.study.tables import Tables
 
 DEFAULT_LOWPASS_HZ = 5.0
 _PAIRED_SECTIONS = (catalogue.AGREEMENT, catalogue.PAIRED_WHITNEY)
@@ -27,7 +23,7 @@ def analyze_on_plate(inputs: Inputs) -> Outcome:
     from stancekit.api.plate import analyze_plate
     from stancekit.files.plates import read_plate
     from stancekit.standing.body import Body
-    from stancekit.study.equilibrium import equilibrium_measures, sway_from_cop_deg
+    from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg
 
     numbers = inputs.numbers
     plate = read_plate(
@@ -94,18 +90,6 @@ def _with_window_columns(finding: Finding) -> Finding:
     return replace(finding, advice=advice.replace(", as in the", " with the"))
 
 
-def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
-    from stancekit.study.whitney import add_regressions
-
-    add_regressions(dataset, tables)
-
-
-def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.study.report.relations import regression_chapter
-
-    return [regression_chapter(study)]
-
-
 PLATE = Kind(
     name="plate",
     files=(*IMU.files, "plate"),
@@ -130,6 +114,4 @@ PLATE = Kind(
         "1996. Its path length, RMS and peak-to-peak used a 1.25 Hz low-pass and seconds 5 to 45 (Whitney 2011). "
         "Where height was known, the COM's sway angle was taken from the COP with a one-link model."
     ),
-    add_tables=_add_tables,
-    chapters=_chapters,
 )

@@ -1,17 +1,11 @@
 """Walking trials from motion capture, with or without stepping targets."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from stancekit.catalogue.walking import COMBINATIONS, SECTIONS
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
-
-if TYPE_CHECKING:
-    from stancekit.study.api import Study
-    from stancekit.study.dataset import Dataset
-    from stancekit.study.report.blocks import Chapter
-    from stancekit.study.tables import Tables
-    from stancekit.study.trial import Trial
+from stancekit.study.trial import Trial
 
 # Longer than the options' names, since a manifest's own `side` or `events` would mean something else.
 _ARGUMENT_OF_COLUMN = {
@@ -68,22 +62,10 @@ def analyze_walking(inputs: Inputs) -> Outcome:
     )
 
 
-def _across_trials(trials: "Sequence[Trial]", outcomes: Mapping[int, Outcome]) -> Mapping[int, Outcome]:
-    from stancekit.study.walking_distances import with_distances
+def _across_trials(trials: Sequence[Trial], outcomes: Mapping[int, Outcome]) -> Mapping[int, Outcome]:
+    from stancekit.study.kinds.walking_distances import with_distances
 
     return with_distances(trials, outcomes)
-
-
-def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
-    from stancekit.study.walking_tables import add_walking_tables
-
-    add_walking_tables(dataset, tables)
-
-
-def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.study.report.walking import walking_chapters
-
-    return walking_chapters(study)
 
 
 WALKING = Kind(
@@ -130,6 +112,4 @@ WALKING = Kind(
         "2022). The margin of stability followed Hof 2005."
     ),
     across_trials=_across_trials,
-    add_tables=_add_tables,
-    chapters=_chapters,
 )

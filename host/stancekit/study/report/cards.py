@@ -7,12 +7,13 @@ from scipy.special import bdtrc
 
 from stancekit.phrases import counted, some
 from stancekit.report.summary import Card
-from stancekit.study.api import Study
-from stancekit.study.change import REAL, SAME_DAY, SETUP_DIFFERS, WITHIN_ERROR
-from stancekit.study.dataset import WHOLE_PROTOCOL
-from stancekit.study.inference import MIXED
-from stancekit.study.report.blocks import number, p_phrase, rows_of
+from stancekit.study.analyses.change import REAL, SAME_DAY, SETUP_DIFFERS, WITHIN_ERROR
+from stancekit.study.analyses.inference import MIXED
+from stancekit.study.data.dataset import WHOLE_PROTOCOL
+from stancekit.study.report.formats import number, p_phrase
 from stancekit.study.report.person import Person, leading_changes
+from stancekit.study.report.rows import rows_of
+from stancekit.study.result import Study
 from stancekit.study.stats.results import ALPHA
 
 # Ours: the protocols name no least difference between two ratios.

@@ -5,29 +5,15 @@ from functools import partial
 
 from stancekit.report.page import Picture
 from stancekit.report.svg import svg_figure
-from stancekit.study.api import Study
-from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
-from stancekit.study.inference import FACTORIAL, KRUSKAL, MIXED
+from stancekit.study.analyses.inference import FACTORIAL, KRUSKAL, MIXED
+from stancekit.study.analyses.tables import Row
+from stancekit.study.data.dataset import EVERYONE, WHOLE_PROTOCOL
 from stancekit.study.report import figures
-from stancekit.study.report.blocks import (
-    NONE,
-    Block,
-    Cell,
-    Chapter,
-    Fold,
-    Grid,
-    capped,
-    grouped,
-    is_missing,
-    label,
-    number,
-    p_cell,
-    p_phrase,
-    p_text,
-    rows_of,
-)
+from stancekit.study.report.blocks import Block, Cell, Chapter, Fold, Grid, capped
+from stancekit.study.report.formats import NONE, is_missing, label, number, p_cell, p_phrase, p_text
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.result import Study
 from stancekit.study.stats.results import present
-from stancekit.study.tables import Row
 
 MAX_PANELS = 12
 

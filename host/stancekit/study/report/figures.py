@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from stancekit.arrays import Array
 from stancekit.report.svg import BLUE, GREY, INK, ORANGE
-from stancekit.study.tables import Row
+from stancekit.study.analyses.tables import Row
 
 WIDTH_IN = 8.4
 COLOURS = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9")

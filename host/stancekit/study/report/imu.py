@@ -5,12 +5,14 @@ from functools import partial
 
 from stancekit.report.page import Picture
 from stancekit.report.svg import svg_figure
-from stancekit.study.api import Study
-from stancekit.study.published import BASTON
+from stancekit.study.analyses.tables import Row
 from stancekit.study.report import figures
-from stancekit.study.report.blocks import NONE, Block, Cell, Chapter, Grid, grouped, label, number, rows_of
+from stancekit.study.report.blocks import Block, Cell, Chapter, Grid
+from stancekit.study.report.formats import NONE, label, number
 from stancekit.study.report.published import published_grids
-from stancekit.study.tables import Row
+from stancekit.study.report.published_values import BASTON
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.result import Study
 
 
 def imu_chapters(study: Study) -> list[Chapter]:

@@ -4,10 +4,10 @@ from collections import Counter
 from importlib.metadata import version
 
 from stancekit.phrases import counted, some
-from stancekit.study.api import Study
-from stancekit.study.conditions import DESCRIPTIONS
-from stancekit.study.inference import FACTORIAL, MIXED, REPEATED
-from stancekit.study.setups import distinct, in_words, trial_setups
+from stancekit.study.analyses.inference import FACTORIAL, MIXED, REPEATED
+from stancekit.study.data.setups import distinct, in_words, trial_setups
+from stancekit.study.manifest.conditions import DESCRIPTIONS
+from stancekit.study.result import Study
 
 _BY_METHOD = {
     MIXED: (

@@ -5,50 +5,28 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from stancekit.catalogue.study import FOAM_SCORES, SOT_SCORES
 from stancekit.findings import worst_first
 from stancekit.phrases import some
 from stancekit.report.page import render
 from stancekit.report.summary import is_simulated
-from stancekit.study.api import Study
-from stancekit.study.change import REAL
-from stancekit.study.dataset import EVERYONE, WHOLE_PROTOCOL
-from stancekit.study.report.blocks import (
-    NONE,
-    Cell,
-    Chapter,
-    Fold,
-    Grid,
-    capped,
-    grouped,
-    has_content,
-    label,
-    number,
-    rows_of,
-)
+from stancekit.study.analyses.change import REAL
+from stancekit.study.data.dataset import EVERYONE, WHOLE_PROTOCOL
+from stancekit.study.kinds import IMU, PLATE, WALKING
+from stancekit.study.report.blocks import Cell, Chapter, Fold, Grid, capped, has_content
 from stancekit.study.report.cards import person_cards, study_cards
 from stancekit.study.report.cohort import groups_chapter, tests_chapter
-from stancekit.study.report.person import (
-    Person,
-    leading_changes,
-    people_of,
-    person_chapters,
-    person_findings,
-    visit_title,
-)
-from stancekit.study.report.relations import clinical_chapter, reliability_chapter
+from stancekit.study.report.formats import NONE, is_missing, label, number
+from stancekit.study.report.imu import imu_chapters
+from stancekit.study.report.person import Person, leading_changes, people_of, person_findings, visit_title
+from stancekit.study.report.person_chapters import person_chapters
+from stancekit.study.report.relations import clinical_chapter, regression_chapters, reliability_chapter
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.report.walking import walking_chapters
+from stancekit.study.result import Study
 
 MAX_PEOPLE_UNFOLDED = 12
-_OVERVIEW_SCORES = (
-    "sot_composite",
-    "sot_somatosensory_ratio",
-    "sot_visual_ratio",
-    "sot_vestibular_ratio",
-    "sot_preference_ratio",
-    "foam_composite",
-    "foam_somatosensory_ratio",
-    "foam_visual_ratio",
-    "foam_vestibular_ratio",
-)
+_CHAPTERS_OF_KIND = {IMU: imu_chapters, PLATE: regression_chapters, WALKING: walking_chapters}
 
 
 def study_pages(study: Study) -> dict[str, str]:
@@ -69,7 +47,12 @@ def _report(study: Study, people: list[Person]) -> str:
             _people(study, people),
             groups_chapter(study),
             tests_chapter(study),
-            *(chapter for kind in study.dataset.kinds if kind.chapters for chapter in kind.chapters(study)),
+            *(
+                chapter
+                for kind, make in _CHAPTERS_OF_KIND.items()
+                if kind in study.dataset.kinds
+                for chapter in make(study)
+            ),
             reliability_chapter(study),
             clinical_chapter(study),
         ]
@@ -99,7 +82,7 @@ def _page(study: Study, title: str, chapters: list[Chapter], **context: Any) -> 
 def _person_facts(study: Study, person: Person) -> list[tuple[str, str]]:
     facts = [("Group", person.group)] * (person.group != EVERYONE)
     for name, column, unit in (("Age", "age_y", "y"), ("Height", "height_m", "m"), ("Mass", "mass_kg", "kg")):
-        if known := [trial[column] for trial in person.trials if trial[column] == trial[column]]:
+        if known := [trial[column] for trial in person.trials if not is_missing(trial[column])]:
             facts.append((name, f"{known[-1]:.4g} {unit}"))
     visits = sorted({trial["visit"] for trial in person.trials})
     return [*facts, ("Visits", "; ".join(visit_title(study, person, visit) for visit in visits))]
@@ -107,7 +90,7 @@ def _person_facts(study: Study, person: Person) -> list[tuple[str, str]]:
 
 def _people(study: Study, people: list[Person]) -> Chapter:
     dataset = study.dataset
-    scores = [dataset.measures[name] for name in _OVERVIEW_SCORES if name in dataset.measures]
+    scores = [score for score in (*SOT_SCORES.measures, *FOAM_SCORES.measures) if score.name in dataset.measures]
     has_changes = "changes" in study.tables
     rows: list[Sequence[Cell | str]] = []
     for person in people:

@@ -1,22 +1,17 @@
-"""One person's page: conditions side by side, the senses, change across visits, and context."""
+"""One person's share of a study's tables."""
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from stancekit.catalogue.study import PROTOCOL_SCORES, PROTOCOL_SECTIONS
+from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted
-from stancekit.study.api import Study
-from stancekit.study.change import REAL, SAME_DAY
-from stancekit.study.conditions import DESCRIPTIONS
-from stancekit.study.dataset import WHOLE_PROTOCOL
-from stancekit.study.report.blocks import Cell, Chapter, Fold, Grid, grouped, is_missing, label, number, rows_of
-from stancekit.study.report.published import published_grids
-from stancekit.study.tables import Row
+from stancekit.study.analyses.tables import Row
+from stancekit.study.report.formats import is_missing
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.result import Study
 
-MAX_VISITS_SHOWN = 4  # side by side; the trends show them all
 _PLAIN_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)[a-z0-9][a-z0-9_-]{0,39}", re.IGNORECASE | re.ASCII)
 
 
@@ -53,7 +48,7 @@ def people_of(study: Study) -> list[Person]:
     trials, changes, trends, percentiles, problems, findings = (grouped(rows_of(study, t), "subject") for t in tables)
     values: dict[str, dict[int, dict[str, dict[str, float]]]] = {}
     for (subject, visit, condition), row in zip(dataset.means.index, dataset.means.to_numpy().tolist(), strict=True):
-        if known := {name: value for name, value in zip(dataset.means, row, strict=True) if value == value}:
+        if known := {name: value for name, value in zip(dataset.means, row, strict=True) if not is_missing(value)}:
             values.setdefault(subject, {}).setdefault(visit, {})[condition] = {str(k): v for k, v in known.items()}
     return [
         Person(
@@ -71,34 +66,15 @@ def people_of(study: Study) -> list[Person]:
     ]
 
 
-def person_chapters(study: Study, person: Person) -> list[Chapter]:
-    dataset, visits = study.dataset, list(person.values)
-    others = [name for name in dataset.key_measures if name not in dataset.headline]
-    shown = visits if len(visits) <= MAX_VISITS_SHOWN else [visits[0], *visits[1 - MAX_VISITS_SHOWN :]]
-    reference = study.settings["reference"]
-    ranks = f" P is the percentile in the reference group ({reference})." * bool(person.percentiles)
-    context = published_grids(study, {person.subject: person.latest}.items())
-    return [
-        Chapter(
-            "Conditions side by side",
-            [
-                f"Means of the usable trials. Bars share a scale along each row.{ranks}",
-                *(_side_by_side(study, person, visit, dataset.headline) for visit in reversed(shown)),
-                Fold("The other measures", [_side_by_side(study, person, visit, others) for visit in reversed(shown)]),
-            ],
-        ),
-        Chapter("Sensory scores", list(_score_grids(study, person, shown))),
-        Chapter(
-            "Across visits",
-            [
-                "A change from the first visit to the last is called real only beyond the minimal detectable change "
-                "(MDC95) between sessions. The grey band is that much either side of the first visit. Even then, 1 "
-                "unchanged value in 20 crosses it by chance, and a real change need not matter clinically.",
-                *_change_grids(study, person),
-            ],
-        ),
-        Chapter("Published groups", ["Context, not norms. This person's values are from the last visit.", *context]),
-    ]
+def visit_title(study: Study, person: Person, visit: int) -> str:
+    day = max(trial["date"] for trial in person.trials if trial["visit"] == visit)
+    return f"{study.dataset.visit_names[visit]}{', ' * bool(day)}{day}"
+
+
+def leading_changes(study: Study, person: Person) -> list[Row]:
+    """From the first visit to the last, in the few measures that lead the pages."""
+    leading = {*study.dataset.headline, *PROTOCOL_SCORES}
+    return [row for row in person.changes if row["overall"] and row["measure"] in leading]
 
 
 def person_findings(person: Person) -> list[Finding]:
@@ -121,128 +97,3 @@ def person_findings(person: Person) -> list[Finding]:
         observation = f"In {counted(len(rows), 'trial')}, {which}: {rows[0]['message']}"
         findings.append(Finding(Severity.WARNING, code, observation))
     return findings
-
-
-def visit_title(study: Study, person: Person, visit: int) -> str:
-    day = max(trial["date"] for trial in person.trials if trial["visit"] == visit)
-    return f"{study.dataset.visit_names[visit]}{', ' * bool(day)}{day}"
-
-
-def _side_by_side(study: Study, person: Person, visit: int, names: Sequence[str]) -> Grid:
-    dataset, values = study.dataset, person.values[visit]
-    trials = grouped([trial for trial in person.trials if trial["visit"] == visit], "condition")
-    conditions = [condition for condition in dataset.conditions.labels if condition in trials]
-    session = dataset.visit_names[visit]
-    rows: list[Sequence[Cell | str]] = []
-    if any(condition in dataset.conditions.codes for condition in conditions):
-        rows.append(["", *(Cell(note=DESCRIPTIONS.get(dataset.conditions.codes.get(c, ""), "")) for c in conditions)])
-    rows.append(["Trials", *(_trial_count(trials[condition]) for condition in conditions)])
-    heading_rows = len(rows)
-    for name in names:
-        measure, own = dataset.measures[name], [values.get(condition, {}).get(name) for condition in conditions]
-        if all(value is None for value in own):
-            continue
-        reach = max(abs(value) for value in own if value is not None) or 1
-        cells = [
-            Cell(
-                number(value, measure.decimals),
-                _rank(person.percentiles.get((session, condition, name))),
-                bar=None if value is None else value / reach,
-            )
-            for condition, value in zip(conditions, own, strict=True)
-        ]
-        rows.append([label(measure), *cells])
-        if name == "strategy_index" and own[0] is not None and len(own) > 1:
-            shifts = ("" if value is None else f"{value - own[0]:+z.2f}" for value in own[1:])
-            rows.append([f"Change from {conditions[0]}", "", *shifts])
-    title = visit_title(study, person, visit) if len(dataset.visit_names) > 1 else ""
-    return Grid(title, ["Measure", *conditions], rows if len(rows) > heading_rows else [])
-
-
-def _trial_count(trials: list[Row]) -> Cell:
-    others = grouped([trial for trial in trials if trial["status"] not in ("ok", "caution")], "status")
-    return Cell(str(len(trials)), ", ".join(f"{len(rows)} {status}" for status, rows in others.items()))
-
-
-def _rank(row: Row | None) -> str:
-    return "" if row is None else f"P{row['percentile']:.0f} (n = {row['reference_n']})"
-
-
-def _score_grids(study: Study, person: Person, visits: list[int]) -> Iterator[Grid]:
-    scores = [person.values[visit].get(WHOLE_PROTOCOL, {}) for visit in visits]
-    sessions = [study.dataset.visit_names[visit] for visit in visits]
-    for section in PROTOCOL_SECTIONS:
-        if any(measure.name in own for measure in section.measures for own in scores):
-            rows: list[Sequence[Cell | str]] = [
-                [
-                    label(measure),
-                    measure.meaning,
-                    *(
-                        Cell(
-                            number(own.get(measure.name), measure.decimals),
-                            _rank(person.percentiles.get((session, WHOLE_PROTOCOL, measure.name)))
-                            if measure.name in own
-                            else "lacks a condition",
-                            strong=True,
-                        )
-                        for session, own in zip(sessions, scores, strict=True)
-                    ),
-                ]
-                for measure in section.measures
-            ]
-            header = ["Score", "Meaning", *(sessions if len(study.dataset.visit_names) > 1 else ["Value"])]
-            yield Grid(section.title, header, rows, f"{section.source}.", labels=2)
-
-
-def leading_changes(study: Study, person: Person) -> list[Row]:
-    """From the first visit to the last, in the few measures that lead the pages."""
-    leading = {*study.dataset.headline, *PROTOCOL_SCORES}
-    return [row for row in person.changes if row["overall"] and row["measure"] in leading]
-
-
-def _change_grids(study: Study, person: Person) -> Iterator[Grid]:
-    dataset = study.dataset
-    slopes = {(row["condition"], row["measure"]): row for row in person.trends}
-    by_condition = grouped(leading_changes(study, person), "condition")
-    for condition in (each for each in (WHOLE_PROTOCOL, *dataset.conditions.labels) if each in by_condition):
-        rows: list[Sequence[Cell | str]] = []
-        for row in by_condition[condition]:
-            measure = dataset.measures[row["measure"]]
-            history = {
-                visit: own[condition][measure.name]
-                for visit, own in person.values.items()
-                if measure.name in own.get(condition, {})
-            }
-            rows.append(
-                [
-                    label(measure),
-                    Cell(number(row["before"], measure.decimals), row["from_session"]),
-                    Cell(number(row["after"], measure.decimals), row["to_session"]),
-                    _trend(history, row["mdc95"], slopes.get((condition, measure.name))),
-                    f"{'+' * (row['change'] > 0)}{number(row['change'])}",
-                    Cell(number(row["mdc95"]), row["mdc_from"]),
-                    Cell(row["verdict"], strong=row["verdict"] in (REAL, SAME_DAY)),
-                ]
-            )
-        title = "Protocol scores" if condition == WHOLE_PROTOCOL else condition
-        yield Grid(title, ["Measure", "First", "Last", "Trend", "Change", "MDC95", "Verdict"], rows)
-
-
-def _trend(history: dict[int, float], mdc: float, slopes: Row | None) -> Cell:
-    visits, values = list(history), list(history.values())
-    edges = [] if is_missing(mdc) else [values[0] - mdc, values[0] + mdc]
-    reach = values + (edges or [0.0])  # with nothing for scale, the least change would fill the picture
-    low = min(reach)
-    span = max(reach) - low or 1
-    points = [
-        ((visit - visits[0]) / (visits[-1] - visits[0]), (value - low) / span) for visit, value in history.items()
-    ]
-    note = ""
-    if slopes is not None:
-        per_month = slopes["slope_per_30_days"]
-        note = (
-            f"{number(slopes['slope_per_visit'])} a visit"
-            if is_missing(per_month)
-            else f"{number(per_month)} in 30 days"
-        )
-    return Cell(note=note, trend=points, band=((edges[0] - low) / span, (edges[1] - low) / span) if edges else None)

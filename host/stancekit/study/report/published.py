@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from stancekit.study.api import Study
-from stancekit.study.published import PUBLISHED
-from stancekit.study.report.blocks import Cell, Grid, label, number
+from stancekit.study.report.blocks import Cell, Grid
+from stancekit.study.report.formats import label, number
+from stancekit.study.report.published_values import PUBLISHED
+from stancekit.study.result import Study
 
 Values = Mapping[str, Mapping[str, float | str]]  # by condition and measure
 

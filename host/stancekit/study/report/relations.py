@@ -2,26 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from stancekit.study.api import Study
-from stancekit.study.dataset import EVERYONE
-from stancekit.study.report.blocks import (
-    NONE,
-    Cell,
-    Chapter,
-    Fold,
-    Grid,
-    grouped,
-    is_missing,
-    label,
-    number,
-    p_cell,
-    p_phrase,
-    p_text,
-    rows_of,
-    text,
-)
+from stancekit.study.analyses.tables import Row
+from stancekit.study.data.dataset import EVERYONE
+from stancekit.study.report.blocks import Cell, Chapter, Fold, Grid
+from stancekit.study.report.formats import NONE, is_missing, label, number, p_cell, p_phrase, p_text, text
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.result import Study
 from stancekit.study.stats.results import ALPHA
-from stancekit.study.tables import Row
 
 
 def reliability_chapter(study: Study) -> Chapter:
@@ -82,7 +69,7 @@ def clinical_chapter(study: Study) -> Chapter:
     )
 
 
-def regression_chapter(study: Study) -> Chapter:
+def regression_chapters(study: Study) -> list[Chapter]:
     rows, measures = rows_of(study, "regression"), study.dataset.measures
     conditions = list(grouped(rows, "condition"))
     table: list[Sequence[Cell | str]] = []
@@ -95,7 +82,7 @@ def regression_chapter(study: Study) -> Chapter:
         "Whitney's table 2. Bold where the acceleration's slope has p < 0.05. regression.csv also has the ML axis."
     )
     header = ["Measure", "COP from", "Acceleration from", *conditions]
-    return Chapter("Acceleration against the force plate", [Grid("", header, table, caption, labels=3)])
+    return [Chapter("Acceleration against the force plate", [Grid("", header, table, caption, labels=3)])]
 
 
 def _fit(row: Row) -> Cell:

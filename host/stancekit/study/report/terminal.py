@@ -5,10 +5,10 @@ from rich.text import Text
 from stancekit.printable import printable
 from stancekit.report.summary import DISCLAIMER
 from stancekit.report.terminal import console, print_findings
-from stancekit.study.api import Study
-from stancekit.study.report.blocks import rows_of
 from stancekit.study.report.cards import person_cards, study_cards
 from stancekit.study.report.person import people_of
+from stancekit.study.report.rows import rows_of
+from stancekit.study.result import Study
 
 MAX_PROBLEMS = 20
 

@@ -10,25 +10,13 @@ from stancekit.report.page import Picture
 from stancekit.report.svg import svg_figure
 from stancekit.report.walking import PUBLISHED
 from stancekit.signals.runs import runs
-from stancekit.study.api import Study
+from stancekit.study.analyses.tables import Row
 from stancekit.study.report import walking_figures as figures
-from stancekit.study.report.blocks import (
-    NONE,
-    Block,
-    Cell,
-    Chapter,
-    Fold,
-    Grid,
-    capped,
-    grouped,
-    label,
-    number,
-    p_cell,
-    p_phrase,
-    rows_of,
-)
+from stancekit.study.report.blocks import Block, Cell, Chapter, Fold, Grid, capped
 from stancekit.study.report.figures import COLOURS, WIDTH_IN
-from stancekit.study.tables import Row
+from stancekit.study.report.formats import NONE, label, number, p_cell, p_phrase
+from stancekit.study.report.rows import grouped, rows_of
+from stancekit.study.result import Study
 from stancekit.walking.groups import ALPHA, LOESS_SPAN
 
 

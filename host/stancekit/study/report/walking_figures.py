@@ -12,8 +12,8 @@ from stancekit.arrays import Array
 from stancekit.catalogue.walking import AXES
 from stancekit.report.svg import BLUE, GREY, INK
 from stancekit.report.walking_figures import draw_loop
+from stancekit.study.analyses.tables import Row
 from stancekit.study.report.figures import COLOURS, DASHES
-from stancekit.study.tables import Row
 from stancekit.walking.cycles import CYCLE_PCT, TOE_OFF_PCT
 
 Curves: TypeAlias = dict[str, Array]  # a mean and a standard deviation, by the name of a group and condition

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stancekit.catalogue import Measure
-from stancekit.study.conditions import Conditions
 from stancekit.study.kinds import Kind, Outcome
+from stancekit.study.manifest.conditions import Conditions
 
 EVERYONE = "all"
 UNGROUPED = "(no group)"

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.study.dataset import Dataset
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import Dataset
 from stancekit.study.stats import cohens_d, effect_band, hedges_g
 from stancekit.study.stats.results import complete_rows, present
-from stancekit.study.tables import Tables
 
 MAX_PAIRED_LEVELS = 12  # pairs grow with the square of the groups or conditions
 

@@ -10,11 +10,11 @@ from stancekit.errors import InputError
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted, some
-from stancekit.study.cells import natural_key
-from stancekit.study.conditions import condition_code
-from stancekit.study.dates import readings
 from stancekit.study.kinds import KINDS
-from stancekit.study.manifest import FILE_COLUMNS, MAX_TRIALS
+from stancekit.study.manifest.cells import natural_key
+from stancekit.study.manifest.conditions import condition_code
+from stancekit.study.manifest.dates import readings
+from stancekit.study.manifest.reader import FILE_COLUMNS, MAX_TRIALS
 
 EXTENSIONS = {".csv", ".tsv", ".txt", ".xlsx", ".zip", ".h5", ".skr", ".c3d", ".trc"}
 MAX_FILES = 3 * MAX_TRIALS

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from stancekit.study.dataset import Dataset
-from stancekit.study.tables import Tables
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import Dataset
 
 
 def person_curves(dataset: Dataset, kind: str, curve: str) -> dict[tuple[str, str], dict[str, np.ndarray]]:

@@ -9,8 +9,8 @@ from pathlib import Path
 from joblib import Parallel, delayed
 
 from stancekit.errors import InputError
-from stancekit.study import cache
 from stancekit.study.kinds import KINDS, Inputs, Kind, Outcome
+from stancekit.study.running import cache
 from stancekit.study.trial import Trial
 
 Progress = Callable[[int, int], None]

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from stancekit.study import stats
-from stancekit.study.dataset import EVERYONE, Dataset
-from stancekit.study.describe import MAX_PAIRED_LEVELS
-from stancekit.study.inference import add_rank_test
+from stancekit.study.analyses.describe import MAX_PAIRED_LEVELS
+from stancekit.study.analyses.inference import add_rank_test
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import EVERYONE, Dataset
 from stancekit.study.stats.results import ALPHA, present
-from stancekit.study.tables import Tables
 
 MAX_CATEGORIES = 8
 MIN_EXPECTED_COUNT = 5

@@ -10,7 +10,7 @@ from typing import TypeVar
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import some
-from stancekit.study.cells import natural_key
+from stancekit.study.manifest.cells import natural_key
 from stancekit.study.trial import Trial
 
 Key = TypeVar("Key", bound=Hashable)

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from stancekit.catalogue.study import PROTOCOL_SCORES
-from stancekit.study.conditions import FOAM, SOT, Conditions
-from stancekit.study.dataset import WHOLE_PROTOCOL
-from stancekit.study.headers import EQUILIBRIUM_COLUMNS
+from stancekit.study.data.dataset import WHOLE_PROTOCOL
+from stancekit.study.manifest.conditions import FOAM, SOT, Conditions
+from stancekit.study.manifest.headers import EQUILIBRIUM_COLUMNS
 
 AREA_COLUMNS = ("acc_ellipse_m2_s4", "cop_area_ce_mm2")  # in order of preference
 

@@ -6,9 +6,9 @@ from itertools import product
 
 import pandas as pd
 
-from stancekit.study.dataset import Dataset
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import Dataset
 from stancekit.study.stats import regress
-from stancekit.study.tables import Tables
 
 _UNITS = {"npl": ("mm_s", "m_s3"), "rms": ("mm", "m_s2"), "p2p": ("mm", "m_s2")}
 _PREFIXES = (("plate_cop_", "paired_acc_"), ("cop_", ""))  # over the stretch that both cover, else each one's own

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted, some
-from stancekit.study.dataset import UNGROUPED, Dataset
-from stancekit.study.runner import Attempt
-from stancekit.study.setups import distinct, in_words, trial_setups
-from stancekit.study.tables import Tables
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import UNGROUPED, Dataset
+from stancekit.study.data.setups import distinct, in_words, trial_setups
+from stancekit.study.running.runner import Attempt
 
 SMALL_GROUP = 5
 _LEFT_OUT = {

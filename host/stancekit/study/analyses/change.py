@@ -11,13 +11,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from stancekit.errors import InputError
-from stancekit.study.cells import decimal_mark, number_in
-from stancekit.study.conditions import Conditions, recognise_conditions
-from stancekit.study.dataset import Dataset
-from stancekit.study.setups import differences, visit_setups, without_bearing
-from stancekit.study.sheet import read_sheet
+from stancekit.study.analyses.tables import Row, Tables
+from stancekit.study.data.dataset import Dataset
+from stancekit.study.data.setups import differences, visit_setups, without_bearing
+from stancekit.study.manifest.cells import decimal_mark, number_in
+from stancekit.study.manifest.conditions import Conditions, recognise_conditions
+from stancekit.study.manifest.sheet import read_sheet
 from stancekit.study.stats import detectable_change
-from stancekit.study.tables import Row, Tables
 
 MIN_RETEST_PEOPLE = 5
 MIN_OWN_DEGREES_OF_FREEDOM = 2

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
 
 Setup = Mapping[str, str | float]
 

@@ -11,14 +11,20 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import some
 from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
-from stancekit.study.cells import commonest_spellings, decimal_mark, is_blank, number_in, yes_or_no
-from stancekit.study.conditions import FOAM, Conditions, condition_code, recognise_conditions
-from stancekit.study.dates import parse_dates, readings
-from stancekit.study.headers import EQUILIBRIUM_COLUMNS, column_name, is_injury_level, name_columns, stated_date_order
 from stancekit.study.kinds import KINDS
-from stancekit.study.sheet import Sheet, read_sheet
+from stancekit.study.manifest.cells import commonest_spellings, decimal_mark, is_blank, number_in, yes_or_no
+from stancekit.study.manifest.conditions import FOAM, Conditions, condition_code, recognise_conditions
+from stancekit.study.manifest.dates import parse_dates, readings
+from stancekit.study.manifest.headers import (
+    EQUILIBRIUM_COLUMNS,
+    column_name,
+    is_injury_level,
+    name_columns,
+    stated_date_order,
+)
+from stancekit.study.manifest.sheet import Sheet, read_sheet
+from stancekit.study.manifest.visits import by, number_repeats, number_visits
 from stancekit.study.trial import Trial
-from stancekit.study.visits import by, number_repeats, number_visits
 from stancekit.walking.injury import injury_level_number
 
 MAX_TRIALS = 20_000

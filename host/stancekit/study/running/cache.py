@@ -11,6 +11,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+import stancekit
 import stancekit_core
 from stancekit.files.sheets import open_folder
 from stancekit.files.text import MAX_FILE_BYTES
@@ -72,7 +73,7 @@ def _rest_of_export(path: Path) -> set[Path]:
 def code_digest() -> str:
     """The version alone would let an edited checkout reuse the numbers of the code before the edit."""
     digest = hashlib.sha256(f"{__version__} {CACHE_FORMAT} {version('numpy')} {version('scipy')}".encode())
-    for package in (Path(__file__).parents[1], Path(stancekit_core.__file__).parent):
+    for package in (Path(each.__file__ or "").parent for each in (stancekit, stancekit_core)):
         for source in sorted(package.rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

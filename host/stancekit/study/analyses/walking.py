@@ -9,10 +9,10 @@ from stancekit.arrays import Array
 from stancekit.catalogue.walking import COMBINATIONS
 from stancekit.errors import InputError
 from stancekit.study import stats
-from stancekit.study.dataset import Dataset
-from stancekit.study.ensemble import person_curves
-from stancekit.study.tables import Tables
-from stancekit.study.walking_distances import BASELINE_SETTING, COM_CURVES
+from stancekit.study.analyses.ensemble import person_curves
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.dataset import Dataset
+from stancekit.study.kinds.walking_distances import BASELINE_SETTING, COM_CURVES
 from stancekit.walking.angles import JOINTS
 from stancekit.walking.groups import GroupCurve, group_curve, lower_side_first, pointwise_welch
 from stancekit.walking.roles import SIDES

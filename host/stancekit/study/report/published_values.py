@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from stancekit.study.conditions import FOAM, SOT
+from stancekit.study.manifest.conditions import FOAM, SOT
 
 
 @dataclass(frozen=True)

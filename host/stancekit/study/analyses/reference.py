@@ -2,12 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.study.dataset import Dataset
-from stancekit.study.tables import Tables
+from stancekit.errors import InputError
+from stancekit.phrases import some
+from stancekit.study.analyses.tables import Tables
+from stancekit.study.data.assemble import assemble
+from stancekit.study.data.dataset import Dataset
+from stancekit.study.manifest import read_manifest
+from stancekit.study.options import Options
 
 MIN_REFERENCE_PEOPLE = 5
 _USUAL_NAMES = re.compile(r"(healthy)?(controls?|ctrl?|con|hc)|healthy|ref(erence)?|ablebodied|ab|norm(s|al|ative)?|td")
@@ -22,7 +28,28 @@ class Reference:
     name: str
 
 
-def usual_reference_group(dataset: Dataset) -> str | None:
+def find_reference(dataset: Dataset, options: Options) -> Reference | None:
+    """The group or the earlier study's table that is named, else a group with a usual name."""
+    named = options.reference
+    if named is None:
+        group = _usual_group(dataset)
+        return None if group is None else Reference(dataset, group, group)
+    for group in dataset.groups:
+        if group.casefold() == named.casefold():
+            return Reference(dataset, group, group)
+    if not Path(named).is_file():
+        raise InputError(f"--reference is {named!r}, which is no file and none of the groups ({some(dataset.groups)}).")
+    table = read_manifest(Path(named), date_order=options.date_order)
+    if table.names_files:
+        raise InputError(f"{named}: --reference needs measures. Run that study first, and give its measures.csv.")
+    other, _ = assemble(table, [], Options.of({}))
+    group = other.groups[0] if len(other.groups) == 1 else _usual_group(other)
+    if group is None:
+        raise InputError(f"{named}: it has several groups ({some(other.groups)}). Keep one, or name it 'reference'.")
+    return Reference(other, group, Path(named).name)
+
+
+def _usual_group(dataset: Dataset) -> str | None:
     """The one group with a name such as control or healthy."""
     found = [group for group in dataset.groups if _USUAL_NAMES.fullmatch(re.sub(r"[\W_]+", "", group.casefold()))]
     return found[0] if len(found) == 1 else None

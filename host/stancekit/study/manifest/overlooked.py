@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import some
-from stancekit.study.cells import yes_or_no
-from stancekit.study.manifest import Manifest
-from stancekit.study.setups import TOLERANCE
+from stancekit.study.data.setups import TOLERANCE
+from stancekit.study.manifest.cells import yes_or_no
+from stancekit.study.manifest.reader import Manifest
+from stancekit.study.manifest.visits import by
 from stancekit.study.trial import Trial
-from stancekit.study.visits import by
 
 STATED_STATUSES = ("ok", "caution", "unreliable", "failed", "missing")
 MAX_LEVELS = 8

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from stancekit.study.dataset import WHOLE_PROTOCOL, Dataset
-from stancekit.study.setups import Setup, differences, visit_setups, without_bearing
+from stancekit.study.analyses.tables import Row, Tables
+from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.setups import Setup, differences, visit_setups, without_bearing
 from stancekit.study.stats import NotEstimable, detectable_change, icc_band, reliability
-from stancekit.study.tables import Row, Tables
 
 FORMS = ("icc_2_1", "icc_2_k", "icc_3_1", "icc_3_k", "icc_1_1", "icc_1_k")
 COLUMNS = (
