@@ -1,7 +1,9 @@
 """A study's output folder."""
 
 import json
+import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -28,13 +30,19 @@ def write_study(study: Study, folder: Path, *, jobs: int) -> None:
     files["methods.txt"] = study.methods + "\n"
     files["result.json"] = replace(study, extras={"files": list(files)}).to_json() + "\n"
     stale = _earlier_files(folder) - set(files)
-    replace_files(folder, files, protect=dict.fromkeys(study.inputs))
+    replace_files(folder, files, protect=_at_risk(study.inputs, files))
     kept = {path.resolve() for path in study.inputs} if stale else set()
     written = {name.casefold() for name in files}  # on some systems P1.html has just replaced p1.html
     for name in stale:
         if name.casefold() not in written and (folder / name).resolve() not in kept:
             with suppress(OSError):
                 (folder / name).unlink()
+
+
+def _at_risk(inputs: Iterable[Path], written: Iterable[str]) -> list[Path]:
+    """The inputs named like a result. Comparing every recording with every person's page would be quadratic."""
+    names = {Path(name).name.casefold() for name in written}
+    return [path for path in inputs if {path.name.casefold(), Path(os.path.realpath(path)).name.casefold()} & names]
 
 
 def _earlier_files(folder: Path) -> set[str]:

@@ -1,12 +1,11 @@
 """Percentiles against the user's own reference group."""
 
 import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.phrases import some
 from stancekit.study.analyses.tables import Tables
@@ -55,9 +54,12 @@ def _usual_group(dataset: Dataset) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def percentile(value: float, others: Array) -> float:
-    """The share of `others` below the value, counting half of those that equal it."""
-    return float(50 * (np.sum(others < value) + np.sum(others <= value)) / len(others))
+def percentile(value: float, ordered: Sequence[float], *, without: float | None) -> float:
+    """The share of `ordered` below the value, counting half of those that equal it, and leaving one of them out."""
+    halves, count = bisect_left(ordered, value) + bisect_right(ordered, value), len(ordered)
+    if without is not None:
+        halves, count = halves - (without < value) - (without <= value), count - 1
+    return 50 * halves / count
 
 
 def add_percentiles(dataset: Dataset, tables: Tables, reference: Reference) -> None:
@@ -74,9 +76,9 @@ def add_percentiles(dataset: Dataset, tables: Tables, reference: Reference) -> N
             if people is None or len(people) < MIN_REFERENCE_PEOPLE:
                 tables.skip("percentiles", measure, f"Needs {MIN_REFERENCE_PEOPLE} reference people.", str(condition))
                 continue
-            names, scores = people.index.to_numpy(), people.to_numpy(float)
+            ordered, own_value = sorted(people), people.to_dict() if source is dataset else {}
             for (subject, visit, _), value in zip(values.index, values, strict=True):
-                others = scores[names != subject] if source is dataset else scores
+                own = own_value.get(subject)
                 tables.add(
                     "percentiles",
                     subject=subject,
@@ -84,6 +86,6 @@ def add_percentiles(dataset: Dataset, tables: Tables, reference: Reference) -> N
                     condition=condition,
                     measure=measure,
                     value=value,
-                    percentile=percentile(value, others),
-                    reference_n=len(others),
+                    percentile=percentile(value, ordered, without=own),
+                    reference_n=len(ordered) - (own is not None),
                 )

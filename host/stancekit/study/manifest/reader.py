@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from stancekit.errors import InputError
@@ -51,7 +52,7 @@ class Manifest:
     conditions: Conditions
     findings: tuple[Finding, ...]
 
-    @property
+    @cached_property
     def names_files(self) -> bool:
         return any(trial.files for trial in self.trials)
 

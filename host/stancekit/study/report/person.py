@@ -47,9 +47,10 @@ def people_of(study: Study) -> list[Person]:
     tables = ("measures", "changes", "trends", "percentiles", "problems", "trial_findings")
     trials, changes, trends, percentiles, problems, findings = (grouped(rows_of(study, t), "subject") for t in tables)
     values: dict[str, dict[int, dict[str, dict[str, float]]]] = {}
+    names = list(map(str, dataset.means))
     for (subject, visit, condition), row in zip(dataset.means.index, dataset.means.to_numpy().tolist(), strict=True):
-        if known := {name: value for name, value in zip(dataset.means, row, strict=True) if not is_missing(value)}:
-            values.setdefault(subject, {}).setdefault(visit, {})[condition] = {str(k): v for k, v in known.items()}
+        if known := {name: value for name, value in zip(names, row, strict=True) if not is_missing(value)}:
+            values.setdefault(subject, {}).setdefault(visit, {})[condition] = known
     return [
         Person(
             subject=subject,

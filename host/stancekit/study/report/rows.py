@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from stancekit.study.analyses.tables import Row
 from stancekit.study.result import Study
 
 
 def rows_of(study: Study, table: str) -> list[Row]:
-    frame = study.tables.get(table)
-    return (
-        [] if frame is None else [dict(zip(frame.columns, row, strict=True)) for row in frame.to_numpy(object).tolist()]
-    )
+    frame = study.tables.get(table, pd.DataFrame())
+    columns = list(frame.columns)
+    return [dict(zip(columns, row, strict=True)) for row in frame.to_numpy(object).tolist()]
 
 
 def grouped(rows: Sequence[Row], *columns: str) -> dict[Any, list[Row]]:
