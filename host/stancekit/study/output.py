@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 from joblib import Parallel, delayed
 
 from stancekit.files.output import replace_files
@@ -21,7 +22,7 @@ _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
 
 def write_study(study: Study, folder: Path, *, jobs: int) -> None:
     """Also removes the tables and pages of an earlier run that this one does not have."""
-    sheets = {name: (list(frame.columns), frame.to_numpy(object).tolist()) for name, frame in study.tables.items()}
+    sheets = {name: (list(frame.columns), _rows(frame)) for name, frame in study.tables.items()}
     is_large = sum(frame.size for frame in study.tables.values()) >= MIN_PARALLEL_CELLS
     workbook = Parallel(jobs if is_large else 1, return_as="generator")([delayed(xlsx_workbook)(sheets)])
     files: dict[str, str | bytes] = {f"{name}.csv": csv_table(*sheet) for name, sheet in sheets.items()}
@@ -37,6 +38,14 @@ def write_study(study: Study, folder: Path, *, jobs: int) -> None:
         if name.casefold() not in written and (folder / name).resolve() not in kept:
             with suppress(OSError):
                 (folder / name).unlink()
+
+
+def _rows(frame: pd.DataFrame) -> list[list[object]]:
+    """pandas holds a column of counts as floats once a cell is empty, and they would be written as 4.0."""
+    return [
+        [int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53 else cell for cell in row]
+        for row in frame.to_numpy(object).tolist()
+    ]
 
 
 def _at_risk(inputs: Iterable[Path], written: Iterable[str]) -> list[Path]:

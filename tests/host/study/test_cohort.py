@@ -175,6 +175,17 @@ def test_users_text_stays_text_in_pages_paths_and_spreadsheets(tmp_path, browser
     pd.testing.assert_frame_equal(run_study(out / "measures.csv").tables["anova"], study.tables["anova"])
 
 
+def test_counts_are_written_as_whole_numbers(tmp_path):
+    save_study(analyze_table(measure_table(8, sizes=(4,), trials=2).query("vision == 'open'").assign(flat=1)), tmp_path)
+    written = pd.read_csv(tmp_path / "reliability.csv", dtype=str, keep_default_na=False)
+    assert set(zip(written["n"], written["k"], strict=True)) == {("4", "2"), ("", "")}
+
+
+def test_a_misspelt_keyword_is_refused():
+    with pytest.raises(TypeError, match="no option 'measure'"):
+        analyze_table(measure_table(6, sizes=(2,)), measure="sway")
+
+
 def test_a_second_run_leaves_no_table_or_page_of_the_first(tmp_path):
     table = measure_table(8, sizes=(3, 3))
     save_study(analyze_table(table), tmp_path)

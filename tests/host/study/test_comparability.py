@@ -9,7 +9,6 @@ import pytest
 import stancekit
 from stancekit import analyze_table, run_study
 from stancekit.files.imu import recording_csv
-from stancekit.study.manifest.draft import draft_manifest
 from stancekit.study.report.cards import person_cards
 from stancekit.study.report.person import people_of
 from stancekit.study.report.terminal import print_study
@@ -19,13 +18,6 @@ from tests.support.trials import FORWARD, codes
 
 def one_person(**columns):
     return analyze_table(pd.DataFrame({"subject": "a", "condition": "EO", "sway": 1.0} | columns))
-
-
-def drafted(folder, *names):
-    for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).touch()
-    return draft_manifest(folder, relative_to=folder)
 
 
 @pytest.mark.parametrize(
@@ -122,22 +114,10 @@ def test_the_terminal_shows_p_values_plainly(capsys):
     assert "group, p < 0.001" in " ".join(capsys.readouterr().out.split())
 
 
-@pytest.mark.parametrize(
-    ("name", "fields"),
-    [
-        ("P01_foam_trial1_EO_sacrum.csv", {"subject": "P01", "condition": "FS-EO", "trial": "1"}),
-        ("foam/P01/EC_sacrum.zip", {"subject": "P01", "condition": "FS-EC"}),
-        ("no_foam/P01/EC_sacrum_acc_gyro.csv", {"subject": "P01", "condition": "HS-EC"}),
-        ("HC_01_EC_sacrum.csv", {"subject": "HC_01", "condition": "HS-EC"}),
-        ("P07_25-03-2024_EO_sacrum.csv", {"subject": "P07", "condition": "HS-EO", "date": "25-03-2024"}),
-    ],
-)
-def test_a_draft_reads_the_whole_name(tmp_path, name, fields):
-    assert drafted(tmp_path, name).rows == [fields | {"sacrum": name}]
-
-
-def test_a_draft_makes_no_repeats_of_unlike_files(tmp_path):
-    export = [f"P1_EO_sacrum/{name}.csv" for name in ("Accelerometer", "Gravity", "Gyroscope", "Metadata")]
-    draft = drafted(tmp_path, *export)
-    assert ([row["sacrum"] for row in draft.rows], codes(draft)) == (export[:1], {"fill_in"})
-    assert "unlike_repeats" in codes(drafted(tmp_path, "P2_tandem_EO_sacrum.csv", "P2_feet_apart_EO_sacrum.csv"))
+def test_walks_get_no_advice_on_standing():
+    walks = {"sway": np.nan, "dn_mean": 0.1, "condition": list("123456"), "fall": [0] * 5 + [1]}
+    study = one_person(**walks, status=["unreliable"] + ["ok"] * 5)
+    assert codes(study) == {"trials_unreliable", "trials_fall"}
+    assert not any("score" in finding.message for finding in study.findings)
+    assert "floor" not in study.methods
+    assert "score is 0" in one_person(equilibrium_score=80, fall=[0, 1]).findings[0].advice

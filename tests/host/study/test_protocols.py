@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from stancekit import analyze_table, save_study
+from stancekit import InputError, analyze_table, save_study
 from stancekit.sim.body import simulate_stance
 from stancekit.standing.body import Body, Proportions
 from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
 from stancekit.study.report.published_values import BASTON, NOAMANI
+from tests.support.cohorts import measure_table
 from tests.support.trials import codes
 
 
@@ -112,6 +113,43 @@ def test_one_person_is_judged_by_an_earlier_retest_study(tmp_path):
     assert list(study.tables["trends"].iloc[0, -2:]) == pytest.approx([1.5, 1.0])
 
 
+@pytest.mark.parametrize(("trials", "widening"), [((3, 3), 1), ((3, 5), 1), ((3, 1), 2**0.5), ((1, 1), 3**0.5)])
+def test_the_mdc_is_widened_for_fewer_trials_than_the_retest_had(tmp_path, trials, widening):
+    save_study(analyze_table(visits({who: np.outer(own, [1] * 3) for who, own in retest_cohort().items()})), tmp_path)
+    study = analyze_table(visits({"a": [[10] * trials[0], [12] * trials[1]]}), retest=tmp_path / "reliability.csv")
+    (change,) = study.tables["changes"].itertuples()
+    assert change.mdc95 == pytest.approx(1.96 * widening)
+    assert (change.verdict == "real change") == (widening == 1) == ("fewer trials" not in study.methods)
+
+
+def test_single_trials_of_unchanged_people_cross_the_mdc_once_in_twenty():
+    random = np.random.default_rng(0)
+    people = {f"r{number}": random.normal(number, 1, (2, 4)) for number in range(300)}
+    people |= {f"s{number}": [random.normal(number, 1), [np.nan], random.normal(number, 1)] for number in range(600)}
+    changes = analyze_table(visits(people), retest="1,2").tables["changes"].query("to_session == '3'")
+    assert (changes["verdict"] == "real change").mean() == pytest.approx(0.05, abs=0.025)  # 33 % without the widening
+
+
+def test_a_protocol_score_is_widened_by_the_conditions_that_it_rests_on():
+    table = pd.concat([measure_table(seed, sizes=(6,), trials=3).assign(session=seed) for seed in (1, 2, 3)])
+    table = table.query("not (subject == 'control0' and session == 3 and condition == 'FS-EC' and trial > 1)")
+    study = analyze_table(table.assign(equilibrium_score=table["sway"] + 70), retest="1,2")
+    mdc = study.tables["changes"].query("overall == 1").pivot_table("mdc95", "measure", "subject")
+    widening = mdc["control0"] / mdc["control1"]
+    assert list(widening[["foam_vestibular_ratio", "foam_composite", "foam_visual_ratio"]]) == pytest.approx(
+        [2**0.5, 2**0.5, 1]
+    )
+
+
+def test_a_retest_table_of_ones_own_needs_five_columns(tmp_path):
+    (path := tmp_path / "published.csv").write_text("measure,condition,across,n,sem\nsway,EO,Sessions,24,5.39\n")
+    (change,) = analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"].itertuples()
+    assert (change.mdc95, change.verdict) == (pytest.approx(14.9, abs=0.05), "real change")
+    path.write_text(path.read_text().replace("Sessions", "days"))
+    with pytest.raises(InputError, match="line 2, column across"):
+        analyze_table(visits({"a": [10, 25]}), retest=path)
+
+
 def test_trials_of_one_day_never_make_a_change_real():
     before, after = [10, 11, 12], [20, 22, 21, 23]
     (change,) = analyze_table(visits({"a": [before, after]})).tables["changes"].itertuples()
@@ -135,6 +173,8 @@ def test_percentiles_in_the_own_reference_group_or_an_earlier_one(tmp_path):
     ranks = study.tables["percentiles"].set_index("subject")
     assert tuple(ranks.loc["p", ["percentile", "reference_n"]]) == (65, 10)
     assert tuple(ranks.loc["c10", ["percentile", "reference_n"]]) == (100, 9)
+    second_visit = analyze_table(pd.concat([table, table[:1].assign(session=2, sway=5)])).tables["percentiles"]
+    assert list(second_visit.query("session == '2'")["percentile"]) == [pytest.approx(100 * 3.5 / 9)]
     save_study(study, tmp_path)
     later = analyze_table(visits({"q": [2.5]}), reference=tmp_path / "measures.csv")
     assert list(later.tables["percentiles"]["percentile"]) == [20]

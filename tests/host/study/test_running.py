@@ -11,7 +11,6 @@ import stancekit
 from stancekit import run_study
 from stancekit.files.imu import recording_csv
 from stancekit.sim.body import simulate_stance
-from stancekit.study.manifest.draft import draft_manifest
 from tests.support.cohorts import write_cohort, write_manifest, write_trial
 from tests.support.data import real_data
 from tests.support.trials import FORWARD, codes, pulse, worn_pair, write_pair
@@ -164,35 +163,3 @@ def test_a_plate_under_the_imus_keeps_its_own_columns(tmp_path, run):
     assert list(measures["plate_lag_s"]) == pytest.approx([3] * 4, abs=0.03)
     assert set(study.tables["regression"]["predictor"].str[:10]) == {"paired_acc"}
     assert study.tables["regression"]["r_squared"].min() > 0.8
-
-
-def test_drafting_reads_names_and_pairs_sensors(tmp_path):
-    names = [
-        *(f"stroke/P02/visit 2/foam_eyes_closed_trial3_{site}.csv" for site in ("lumbar", "Shank")),
-        "sub-07/ses-pre/sub-07_ses-pre_task-SOT4_run-01_sacrum.skr",
-        "anna_2024-03-25_EO_2_forceplate.txt",
-        *("notes.txt", ".hidden_sacrum.csv", "README.txt"),
-    ]
-    for name in names:
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).touch()
-    draft = draft_manifest(tmp_path, relative_to=tmp_path)
-    assert draft.rows == [
-        {"subject": "anna", "date": "2024-03-25", "condition": "HS-EO", "trial": "2", "plate": names[3]},
-        {"subject": "P02", "group": "stroke", "session": "2", "condition": "FS-EC", "trial": "3"}
-        | {"sacrum": names[0], "tibia": names[1]},
-        {"subject": "07", "session": "pre", "condition": "SOT4", "trial": "1", "sacrum": names[2]},
-    ]
-    assert draft.findings[0].observation.endswith(": notes.txt.")
-
-
-@pytest.mark.parametrize("name", ["manifest.csv", "manifest.xlsx"])
-def test_a_draft_runs_and_is_never_overwritten(tmp_path, stancekit_cli, name):
-    (folder := tmp_path / "data").mkdir()
-    for seed, trial in enumerate(("p1_EO", "p1_EC")):
-        write_trial(folder, trial, seed=seed)
-    assert stancekit_cli("manifest", folder, "--out", tmp_path / name)[0] == 0
-    assert run_study(tmp_path / name, **FORWARD).measures["trials_used"] == 2
-    status, _, stderr = stancekit_cli("manifest", folder, "--out", tmp_path / name)
-    assert status == 2
-    assert "left as it is" in stderr

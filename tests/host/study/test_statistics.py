@@ -13,6 +13,7 @@ from statsmodels.stats.anova import AnovaRM
 
 from stancekit.study import stats
 from stancekit.study.stats.mixed import reml_tests
+from stancekit.study.stats.reml import fit_reml
 from stancekit.study.stats.repeated import Layout
 from tests.support.cohorts import measure_table
 
@@ -119,7 +120,7 @@ def test_mixed_model_on_complete_data_is_the_exact_anova_and_the_reml_fit():
     table = measure_table(4, sizes=(9, 12))
     for exact, fitted in zip(stats.mixed_model(table, **MODEL), reml_tests(Layout.of(table, **MODEL)), strict=True):
         assert (fitted.term, fitted.df, fitted.df_error) == (exact.term, exact.df, exact.df_error)
-        assert fitted.statistic == pytest.approx(exact.statistic, rel=2e-3)
+        assert fitted.statistic == pytest.approx(exact.statistic, rel=1e-4)
 
 
 def test_mixed_model_with_gaps_agrees_with_a_model_written_as_a_formula():
@@ -127,9 +128,20 @@ def test_mixed_model_with_gaps_agrees_with_a_model_written_as_a_formula():
     coded = table.assign(**{factor: 2 * pd.factorize(table[factor])[0] - 1.0 for factor in FACTORS})
     components = {"surface": "0 + surface", "vision": "0 + vision"}
     fit = smf.mixedlm("sway ~ group * surface * vision", coded, groups="subject", re_formula="1", vc_formula=components)
-    z = fit.fit().tvalues
+    theirs = fit.fit()
     for effect in stats.mixed_model(table, **MODEL):
-        assert effect.statistic == pytest.approx(z[effect.term.replace(" × ", ":")] ** 2, rel=0.05)
+        assert effect.statistic == pytest.approx(theirs.tvalues[effect.term.replace(" × ", ":")] ** 2, rel=0.05)
+    random = [slice(place, place + 1) for place in map(fit.exog_names.index, ("Intercept", "surface", "vision"))]
+    estimates, _ = fit_reml(fit.endog, fit.exog, pd.factorize(table["subject"])[0], random)
+    assert list(estimates) == pytest.approx(list(theirs.fe_params), abs=1e-5)
+
+
+def test_mixed_model_with_gaps_and_no_person_effect_is_the_plain_anova():
+    table = measure_table(5, sizes=(6, 7), missing=0.15)
+    table["sway"] -= table.groupby("subject")["sway"].transform("mean")
+    fitted = stats.mixed_model(table, **MODEL | {"within": ["condition"]})
+    plain = stats.factorial_anova(table, value="sway", factors=["group", "condition"])
+    assert [each.statistic for each in fitted] == pytest.approx([each.statistic for each in plain], rel=1e-6)
 
 
 def rejection_rates(runs, **cohort):
@@ -166,7 +178,7 @@ def test_false_positive_rates(runs, cohort):
 def test_effect_sizes_agree_with_pingouin(paired):
     random = np.random.default_rng(6)
     a, b = random.normal(1, 2, 14), random.normal(0, 1, 14 if paired else 9)
-    d = stats.cohens_d(a, b, paired=paired)
+    d = stats.cohens_d(a, b)
     assert d == pytest.approx(pingouin.compute_effsize(a, b, paired=paired), abs=1e-12)
     assert stats.hedges_g(d, len(a), len(b)) == pytest.approx(pingouin.compute_effsize(a, b, paired, "hedges"))
     assert [stats.effect_band(each) for each in (0.06, -0.42, 0.53, 1.13, 1.61, 2)] == [

@@ -12,12 +12,15 @@ from scipy.special import stdtrit
 
 from stancekit.errors import InputError
 from stancekit.study.analyses.tables import Row, Tables
-from stancekit.study.data.dataset import Dataset
+from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.protocols import sources_of
 from stancekit.study.data.setups import differences, visit_setups, without_bearing
+from stancekit.study.kinds import WALKING
 from stancekit.study.manifest.cells import decimal_mark, number_in
 from stancekit.study.manifest.conditions import Conditions, recognise_conditions
 from stancekit.study.manifest.sheet import read_sheet
 from stancekit.study.stats import detectable_change
+from stancekit.study.stats.results import ALPHA
 
 MIN_RETEST_PEOPLE = 5
 MIN_OWN_DEGREES_OF_FREEDOM = 2
@@ -27,11 +30,15 @@ SETUP_DIFFERS, UNKNOWN = "not comparable", "no retest data"
 
 @dataclass(frozen=True)
 class RetestError:
-    """A standard error of measurement from `n` people, across sessions or across the trials of one."""
+    """A standard error of measurement from `n` people, across sessions or across the trials of one.
+
+    It holds for the mean of `trials_averaged` trials.
+    """
 
     sem: float
     n: int
     across: str
+    trials_averaged: float
 
 
 Errors = Mapping[tuple[str, str], RetestError]  # by measure and the condition's identity
@@ -44,15 +51,22 @@ class _Visit:
     value: float
     trials: int
     variance: float
+    shortfall: float  # the retest's trials over this visit's, and 1 where it has no fewer
 
 
 def errors_in(rows: Iterable[Row], conditions: Conditions) -> Errors:
     """From the rows of a reliability table that rest on enough people."""
     return {
-        (row["measure"], conditions.identity(row["condition"])): RetestError(row["sem"], int(row["n"]), row["across"])
+        (row["measure"], conditions.identity(row["condition"])): RetestError(
+            row["sem"], int(row["n"]), row["across"], _at_least_one(row["trials_averaged"])
+        )
         for row in rows
         if (row["sem"] or 0) > 0 and row["n"] >= MIN_RETEST_PEOPLE
     }
+
+
+def _at_least_one(trials: float | None) -> float:
+    return trials if trials is not None and trials > 1 else 1.0
 
 
 def read_errors(path: Path) -> Errors:
@@ -65,13 +79,16 @@ def read_errors(path: Path) -> Errors:
     mark = decimal_mark(cell for row in sheet.rows.values() for cell in row)
     rows: list[Row] = []
     for line, cells in sheet.rows.items():
-        row: Row = dict.fromkeys(needed, "") | dict(zip(headers, cells, strict=False))
-        for name in ("n", "sem"):
+        row: Row = dict.fromkeys((*needed, "trials_averaged"), "") | dict(zip(headers, cells, strict=False))
+        for name in ("n", "sem", "trials_averaged"):
             if (number := number_in(row[name], mark)) is None:
                 raise InputError(f"{path}, line {line}, column {name}: {row[name][:40]!r} is not a number.")
             row[name] = number
-        rows.append(row)
-    if not (errors := errors_in(rows, recognise_conditions(row["condition"] for row in rows))):
+        if (across := row["across"].casefold()) not in ("sessions", "trials") and row["sem"] > 0:
+            raise InputError(f"{path}, line {line}, column across: {row['across'][:40]!r} is not sessions or trials.")
+        rows.append(row | {"across": across})
+    walks = {row["condition"] for row in rows if row["measure"] in WALKING.key_measures}
+    if not (errors := errors_in(rows, recognise_conditions((row["condition"] for row in rows), walks=walks))):
         raise InputError(f"{path}: no row has a SEM from {MIN_RETEST_PEOPLE} or more people.")
     return errors
 
@@ -79,7 +96,7 @@ def read_errors(path: Path) -> Errors:
 def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
     """Every later visit against the first and against the one before it, and the trend over three or more."""
     setups, ignored = visit_setups(dataset), without_bearing(dataset)
-    for (subject, condition, measure), visits in _histories(dataset).items():
+    for (subject, condition, measure), visits in _histories(dataset, errors).items():
         error = errors.get((measure, dataset.conditions.identity(condition)))
         who = {"subject": subject, "condition": condition, "measure": measure}
         for before, after in dict.fromkeys([*((visits[0], later) for later in visits[1:]), *pairwise(visits)]):
@@ -106,10 +123,9 @@ def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
             tables.add("trends", **who, visits=len(visits), **_slopes(visits))
 
 
-def _histories(dataset: Dataset) -> dict[tuple[str, str, str], list[_Visit]]:
+def _histories(dataset: Dataset, errors: Errors) -> dict[tuple[str, str, str], list[_Visit]]:
     per_trial = [name for name in dataset.key_measures if name in dataset.usable]
-    grouped = dataset.usable.groupby(["subject", "visit", "condition"])[per_trial]
-    counts, variances = grouped.count().to_dict("index"), grouped.var().to_dict("index")
+    variances = dataset.usable.groupby(["subject", "visit", "condition"])[per_trial].var().to_dict("index")
     days = dataset.trials.groupby(["subject", "visit"])["date"].max().to_dict()
     means = dataset.means[list(dataset.key_measures)].sort_index(level="visit", sort_remaining=False)
     histories: dict[tuple[str, str, str], list[_Visit]] = {}
@@ -117,10 +133,30 @@ def _histories(dataset: Dataset) -> dict[tuple[str, str, str], list[_Visit]]:
         subject, visit, condition = key
         for measure, value in zip(dataset.key_measures, values.tolist(), strict=True):
             if not math.isnan(value):
-                spread = counts.get(key, {}).get(measure, 1), variances.get(key, {}).get(measure, math.nan)
-                point = _Visit(visit, days[subject, visit], value, *spread)
+                point = _Visit(
+                    number=visit,
+                    day=days[subject, visit],
+                    value=value,
+                    trials=dataset.trial_count(measure, *key) or 1,
+                    variance=variances.get(key, {}).get(measure, math.nan),
+                    shortfall=_shortfall(dataset, errors, measure, *key),
+                )
                 histories.setdefault((subject, condition, measure), []).append(point)
     return histories
+
+
+def _shortfall(dataset: Dataset, errors: Errors, measure: str, subject: str, visit: int, condition: str) -> float:
+    """A protocol score has the largest of the conditions that it rests on."""
+    sources = [(measure, condition)]
+    if condition == WHOLE_PROTOCOL:
+        sources = [(column, dataset.conditions.label_of(code) or code) for column, code in sources_of(measure)]
+    ratios = [
+        error.trials_averaged / count
+        for name, label in sources
+        if (error := errors.get((name, dataset.conditions.identity(label))))
+        and (count := dataset.trial_count(name, subject, visit, label))
+    ]
+    return max([1.0, *ratios])
 
 
 def _threshold(
@@ -129,14 +165,18 @@ def _threshold(
     """The MDC, where it comes from, and what a larger change is called.
 
     Trials of one day miss the variation between days, so a change beyond them is not yet called real.
+    The SEM does not say how much of it averaging removed, so for a visit with fewer trials all of it is taken to
+    shrink with their number. That can make the MDC too wide, but not too narrow.
     """
     if error is not None and error.across == "sessions":
-        return detectable_change(error.sem), f"sessions of {error.n} people", REAL
+        widening = math.sqrt((before.shortfall + after.shortfall) / 2)
+        basis = f"sessions of {error.n} people" + ", widened for fewer trials" * (widening > 1)
+        return widening * detectable_change(error.sem), basis, REAL
     of_means = math.sqrt(1 / before.trials + 1 / after.trials)
     repeated = [visit for visit in visits if visit.trials > 1]
     df = sum(visit.trials - 1 for visit in repeated)
     if df >= MIN_OWN_DEGREES_OF_FREEDOM and (squares := sum((each.trials - 1) * each.variance for each in repeated)):
-        return float(stdtrit(df, 0.975)) * math.sqrt(squares / df) * of_means, "own repeated trials", SAME_DAY
+        return float(stdtrit(df, 1 - ALPHA / 2)) * math.sqrt(squares / df) * of_means, "own repeated trials", SAME_DAY
     if error is not None:
         return detectable_change(error.sem) * of_means / math.sqrt(2), f"trials of {error.n} people", SAME_DAY
     return math.nan, "", UNKNOWN

@@ -8,19 +8,21 @@ from stancekit.phrases import counted, some
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import UNGROUPED, Dataset
 from stancekit.study.data.setups import distinct, in_words, trial_setups
+from stancekit.study.manifest.headers import EQUILIBRIUM_COLUMNS
 from stancekit.study.running.runner import Attempt
 
 SMALL_GROUP = 5
 _LEFT_OUT = {
     "failed": (Severity.WARNING, "could not be analysed", "Mend the files and run again; the other trials are kept."),
     "missing": (Severity.WARNING, "had no recording or values", ""),
-    "unreliable": (
-        Severity.WARNING,
-        "failed a check and went unused",
-        "Mark those that were falls, so that they score 0. To use the rest anyway, add --keep-unreliable.",
-    ),
-    "fall": (Severity.INFO, "ended in a fall", "A fall's equilibrium score is 0, and its other measures go unused."),
+    "unreliable": (Severity.WARNING, "failed a check and went unused", "To use them anyway, add --keep-unreliable."),
+    "fall": (Severity.INFO, "ended in a fall", "Their measures go unused."),
 }
+_WHERE_FALLS_SCORE = {
+    "unreliable": "Mark those that were falls, so that they score 0. To use the rest anyway, add --keep-unreliable.",
+    "fall": "A fall's equilibrium score is 0, and its other measures go unused.",
+}
+MAX_REASONS = 5
 _PERSONAL_SETTINGS = ("height", "axes")
 
 
@@ -60,8 +62,12 @@ def study_findings(dataset: Dataset, attempts: Sequence[Attempt], tables: Tables
 def _left_out(dataset: Dataset, tables: Tables) -> list[Finding]:
     findings = []
     unused = dataset.trials[~dataset.usable["used"]]
+    scored = dataset.trials.filter(items=EQUILIBRIUM_COLUMNS).notna().any(axis=1)
+    standing = {*dataset.trials["condition"][scored], *(dataset.conditions.codes if scored.any() else ())}
     for status, (severity, what, advice) in _LEFT_OUT.items():
         if len(lines := unused.index[unused["status"] == status]):
+            if unused["condition"][lines].isin(standing).any():
+                advice = _WHERE_FALLS_SCORE.get(status, advice)
             observation = f"{counted(len(lines), 'trial')} {what} (line {some(lines)})."
             findings.append(Finding(severity, f"trials_{status}", observation, advice))
     used = dataset.trials[dataset.usable["used"]]
@@ -145,7 +151,7 @@ def _missing_measures(dataset: Dataset) -> list[Finding]:
             names[own[name]][name] = None
     return [
         Finding(Severity.INFO, "measures_missing", f"{some(names[why], 3)}: missing in {counted(count, 'trial')}.", why)
-        for why, count in trials.most_common(5)
+        for why, count in trials.most_common(MAX_REASONS)
     ]
 
 

@@ -1,6 +1,7 @@
 """Test-retest reliability of every measure: across sessions where there are several, else across trials."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ COLUMNS = (
     "across",
     "n",
     "k",
+    "trials_averaged",
     "band_2_k",
     "band_3_1",
     "sem",
@@ -75,15 +77,15 @@ def _add(
 ) -> None:
     if np.isnan(scores.to_numpy(float)).all():
         return
-    tables.add(table, **_row(measure, condition, across, scores))
+    tables.add(table, **_row(dataset, measure, condition, across, scores))
     # Pooling groups that differ raises an ICC, so the papers give it for one group.
     if table == "reliability" and len(dataset.groups) > 1 and measure in dataset.key_measures:
         for group in dataset.groups:
-            row = _row(measure, condition, across, dataset.members(scores, group))
+            row = _row(dataset, measure, condition, across, dataset.members(scores, group))
             tables.add("reliability_by_group", group=group, **row)
 
 
-def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row:
+def _row(dataset: Dataset, measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row:
     row: Row = dict.fromkeys(COLUMNS) | {"measure": measure, "condition": condition, "across": across}
     values = scores.to_numpy(float)
     known = np.isfinite(values)
@@ -95,6 +97,7 @@ def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row
     for form in FORMS:
         icc = getattr(result, form)
         row |= {form: icc.value, f"{form}_low": icc.low, f"{form}_high": icc.high}
+    cells = product(scores.index[known[:, chosen].all(axis=1)].tolist(), scores.columns[chosen].tolist())
     notes = []
     if left_out := int(known.any(axis=1).sum()) - result.n:
         notes.append(f"{left_out} lacking a comparable repeat left out.")
@@ -107,6 +110,7 @@ def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row
     return row | {
         "n": result.n,
         "k": result.k,
+        "trials_averaged": 1 if across == "trials" else _trials_averaged(dataset, measure, condition, cells),
         "band_2_k": icc_band(result.icc_2_k.value),
         "band_3_1": icc_band(result.icc_3_1.value),
         "sem": result.sem,
@@ -115,6 +119,14 @@ def _row(measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row
         "mdc95": detectable_change(result.sem),
         "note": " ".join(notes),
     }
+
+
+def _trials_averaged(dataset: Dataset, measure: str, condition: str, cells: Iterable[tuple[str, int]]) -> float | None:
+    """The harmonic mean over subjects and visits, since a mean's error variance goes with 1 / trials."""
+    if condition == WHOLE_PROTOCOL:
+        return None
+    counts = [dataset.trial_count(measure, subject, visit, condition) for subject, visit in cells]
+    return round(len(counts) / sum(1 / count for count in counts), 2)
 
 
 def _fullest_repeats(known: np.typing.NDArray[np.bool_]) -> list[int]:

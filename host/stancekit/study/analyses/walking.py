@@ -14,6 +14,7 @@ from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import Dataset
 from stancekit.study.kinds.walking_distances import BASELINE_SETTING, COM_CURVES
 from stancekit.walking.angles import JOINTS
+from stancekit.walking.cycles import CYCLE_PCT
 from stancekit.walking.groups import GroupCurve, group_curve, lower_side_first, pointwise_welch
 from stancekit.walking.roles import SIDES
 from stancekit.walking.spm import paired_spm
@@ -105,7 +106,9 @@ def _add_spm(dataset: Dataset, tables: Tables) -> None:
             tables.skip("SPM", name, "The CoM curves are divided by height: fill in column height_m.")
         for (group, condition), people in ((cell, own) for cell, own in curves.items() if cell[1] != baseline):
             normal = curves.get((group, baseline), {})
-            both = np.reshape([(own, normal[who]) for who, own in people.items() if who in normal], (-1, 2, 101))
+            both = np.reshape(
+                [(own, normal[who]) for who, own in people.items() if who in normal], (-1, 2, len(CYCLE_PCT))
+            )
             try:
                 spm = paired_spm(both[:, 0], both[:, 1])
             except InputError as reason:

@@ -1,6 +1,6 @@
 """A study's trials and their measures, arranged for the statistics."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -75,9 +75,20 @@ class Dataset:
         """The compared visit's trials, one row a person and one column a repeat."""
         return self._repeats[condition].frame(measure) if condition in self._repeats else pd.DataFrame()
 
+    def trial_count(self, measure: str, subject: str, visit: int, condition: str) -> int:
+        """How many usable trials are behind one of the means."""
+        return self._counts.get(measure, {}).get((subject, visit, condition), 0)
+
     def members(self, frame: pd.DataFrame, group: str) -> pd.DataFrame:
         """The rows of a frame, indexed by subject, that belong to a group."""
         return frame.take([row for row, subject in enumerate(frame.index.tolist()) if self._groups[subject] == group])
+
+    @cached_property
+    def _counts(self) -> dict[str, dict[Hashable, int]]:
+        per_trial = [name for name in self.measures if name in self.usable]
+        counts = self.usable.groupby(["subject", "visit", "condition"])[per_trial].count()
+        cells = counts.index.tolist()
+        return {name: dict(zip(cells, counts[name].tolist(), strict=True)) for name in per_trial}
 
     @cached_property
     def _groups(self) -> dict[str, str]:

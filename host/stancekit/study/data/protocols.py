@@ -1,7 +1,9 @@
 """The scores of a whole protocol: composites and sensory ratios."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import product
 
 import pandas as pd
 
@@ -14,7 +16,10 @@ AREA_COLUMNS = ("acc_ellipse_m2_s4", "cop_area_ce_mm2")  # in order of preferenc
 
 
 def sot_scores(equilibrium: Mapping[str, float]) -> dict[str, float]:
-    """From mean equilibrium scores by condition code. A score that lacks one of its conditions is NaN."""
+    """The Sensory Organization Test's composite (0 to 100) and ratios, from mean equilibrium scores by condition code.
+
+    A score that lacks one of its conditions is NaN.
+    """
     c1, c2, c3, c4, c5, c6 = (equilibrium.get(code, math.nan) for code in SOT)
     return {
         "sot_composite": (c1 + c2 + 3 * (c3 + c4 + c5 + c6)) / 14,
@@ -37,7 +42,7 @@ def foam_scores(equilibrium: Mapping[str, float]) -> dict[str, float]:
 
 
 def dependence_scores(area: Mapping[str, float]) -> dict[str, float]:
-    """By how many percent the sway area grows when a sense is taken away."""
+    """By how many percent the sway area grows when a sense is taken away, after APDM's ICTSIB."""
     base, closed, foam, both = (area.get(code, math.nan) for code in FOAM)
 
     def least_growth_pct(*pairs: tuple[float, float]) -> float:
@@ -51,16 +56,33 @@ def dependence_scores(area: Mapping[str, float]) -> dict[str, float]:
     }
 
 
+_FORMULAS: dict[str, tuple[Callable[[Mapping[str, float]], dict[str, float]], ...]] = {
+    **dict.fromkeys(EQUILIBRIUM_COLUMNS, (sot_scores, foam_scores)),
+    **dict.fromkeys(AREA_COLUMNS, (dependence_scores,)),
+}
+
+
+@cache
+def sources_of(score: str) -> list[tuple[str, str]]:
+    """The columns that a protocol score may rest on, with the code of each condition that it cannot do without."""
+    codes = (*FOAM, *SOT)
+    return [
+        (column, code)
+        for column, formulas in _FORMULAS.items()
+        for formula, code in product(formulas, codes)
+        if math.isnan(formula({other: 1.0 for other in codes if other != code}).get(score, 0.0))
+    ]
+
+
 def protocol_scores(means: pd.DataFrame, conditions: Conditions) -> pd.DataFrame:
     """One row for each subject and visit, indexed like `means`. Each score rests on one column alone."""
     rows: dict[tuple[str, int, str], dict[str, float]] = {}
-    for column in (column for column in (*EQUILIBRIUM_COLUMNS, *AREA_COLUMNS) if column in means):
-        formulas = (sot_scores, foam_scores) if column in EQUILIBRIUM_COLUMNS else (dependence_scores,)
+    for column in (column for column in _FORMULAS if column in means):
         wide = means[column].unstack("condition").rename(columns=conditions.codes)
         for (subject, visit), values in zip(wide.index, wide.to_dict("records"), strict=True):
             by_code = {str(code): float(value) for code, value in values.items()}
             own = rows.setdefault((subject, visit, WHOLE_PROTOCOL), {})
-            for name, score in (each for formula in formulas for each in formula(by_code).items()):
+            for name, score in (each for formula in _FORMULAS[column] for each in formula(by_code).items()):
                 if not math.isnan(score):
                     own.setdefault(name, score)
     index = pd.MultiIndex.from_tuples(list(rows), names=means.index.names) if rows else means.index[:0]

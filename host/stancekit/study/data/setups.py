@@ -14,13 +14,12 @@ LENGTH_TOLERANCE = 0.10
 def trial_setups(dataset: Dataset) -> dict[int, Setup]:
     """Of the trials that are used, by line."""
     setups: dict[int, Setup] = {}
-    for line, sensor in dataset.trials["sensor"][dataset.usable["used"]].items():
-        outcomes = dataset.outcomes[int(str(line))]
+    sensors = dataset.trials["sensor"][dataset.usable["used"]]
+    for line, sensor in zip(sensors.index.tolist(), sensors, strict=True):
+        outcomes = dataset.outcomes[line]
         setup: dict[str, str | float] = {"sensor": sensor} if sensor else {}
         setup |= {"kind of trial": " and ".join(outcomes)} if outcomes else {}
-        setups[int(str(line))] = setup | {
-            name: value for each in outcomes.values() for name, value in each.setup.items()
-        }
+        setups[line] = setup | {name: value for each in outcomes.values() for name, value in each.setup.items()}
     return setups
 
 

@@ -11,7 +11,10 @@ LIMIT_OF_STABILITY_DEG = 12.5
 
 
 def equilibrium_measures(sway_deg: Array) -> dict[str, float]:
-    """100 (1 - range / 12.5°) of the COM's forward-backward angle, and never below a fall's 0."""
+    """100 (1 - range / 12.5°) of the COM's forward-backward angle, and never below a fall's 0.
+
+    As in the Sensory Organization Test, but over the whole trial, however long, and with our own estimate of the angle.
+    """
     range_deg = float(np.ptp(sway_deg))
     score = max(0.0, 100 * (1 - range_deg / LIMIT_OF_STABILITY_DEG))
     return {"com_sway_range_ap_deg": range_deg, "equilibrium_score": score}

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from stancekit.standing.analysis import StandingResult
 
 SITES = ("sacrum", "tibia")
+_LEAN = ("lean_start_s", "lean_end_s")
 _BANDWIDTH = "COP and COM bandwidth (Hz)"
 NOAMANI_COP_MEASURES = (
     "cop_mvelo_mm_s",
@@ -28,15 +29,18 @@ NOAMANI_COP_MEASURES = (
 
 
 def analyze_sensors(inputs: Inputs) -> "StandingResult":
-    """The columns have the names of `analyze`'s arguments."""
+    """The columns have the names of `analyze`'s arguments, but for the two ends of the lean."""
     from stancekit.api.standing import analyze
 
     if "sacrum" not in inputs.files:
         raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
     cells: dict[str, Any] = {**inputs.files, **inputs.numbers, **inputs.texts}
-    options = {column: cells[column] for column in (*IMU.files, *IMU.numbers, *IMU.texts) if column in cells}
+    options = {column: cells[column] for column in IMU.columns if column in cells}
     options |= {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
-    return analyze(**options)
+    lean_s = tuple(options.pop(column) for column in _LEAN if column in options)
+    if len(lean_s) == 1:
+        raise InputError(f"A lean needs both {' and '.join(_LEAN)}. Fill in the other, or empty both.")
+    return analyze(**options, lean_s=(lean_s[0], lean_s[1]) if lean_s else None)
 
 
 def analyze_imu(inputs: Inputs) -> Outcome:
@@ -73,11 +77,13 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     setup = {"trial length (s)": settings["duration_s"], "height (m)": settings["height_m"] or "not given"}
     sites = [site for site in SITES if site in settings]
     for site in sites:
+        # A lean finds a slightly different direction each time, and corrects for it.
+        forward = "the lean" if _LEAN[0] in inputs.numbers else settings[f"{site}_forward"]
         setup |= {
             f"{site} file": settings[f"{site}_format"],
             f"{site} rate (Hz)": settings[f"{site}_rate_hz"],
             f"{site} gyroscope": "yes" if settings[f"{site}_gyro"] else "no",
-            f"{site} axes": f"{settings[f'{site}_forward']} forward and {settings[f'{site}_up']} up",
+            f"{site} axes": f"{forward} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
     if settings["model_bandwidth_hz"] is not None:
@@ -89,7 +95,7 @@ IMU = Kind(
     name="imu",
     files=(*SITES, "sacrum_gyro", "tibia_gyro"),
     companions=("sacrum_gyro", "tibia_gyro"),
-    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m"),
+    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m", *_LEAN),
     texts=("sacrum_forward", "tibia_forward", "sacrum_sensor", "tibia_sensor", "acc_unit", "gyro_unit", "sync"),
     file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk|h5", "tibia": "tibia|shank|shin|leg"},
     analyze=analyze_imu,

@@ -59,5 +59,9 @@ class Kind:
     across_trials: Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None = None
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.files, *self.numbers, *self.texts)
+
+    @property
     def measures(self) -> dict[str, Measure]:
         return {measure.name: measure for section in self.sections for measure in section.measures}

@@ -1,7 +1,5 @@
 """Standing trials on a force plate, alone or together with IMUs."""
 
-import re
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from stancekit.catalogue import plate as catalogue
@@ -16,6 +14,8 @@ if TYPE_CHECKING:
 
 DEFAULT_LOWPASS_HZ = 5.0
 _PAIRED_SECTIONS = (catalogue.AGREEMENT, catalogue.PAIRED_WHITNEY)
+_Axes = tuple[str | None, str | None]  # forward and left
+_AXIS_COLUMNS = ("plate_forward", "plate_left")
 _WINDOW_COLUMNS = ("plate_lag_min_s", "plate_lag_max_s")
 
 
@@ -31,15 +31,17 @@ def analyze_on_plate(inputs: Inputs) -> Outcome:
         rate_hz=numbers.get("plate_rate_hz"),
         cop_unit=inputs.texts.get("cop_unit"),
         plate_number=round(numbers["plate_number"]) if "plate_number" in numbers else None,
+        surface_z_m=numbers.get("surface_z_m"),
     )
-    forward = axis_in(inputs.texts["plate_forward"], "plate_forward") if "plate_forward" in inputs.texts else None
+    forward, left = (axis_in(inputs.texts[name], name) if name in inputs.texts else None for name in _AXIS_COLUMNS)
     paired = Outcome(measures={})
     if "sacrum" in inputs.files:
-        paired, forward = _against_imus(inputs, plate, forward)
+        paired, (forward, left) = _against_imus(inputs, plate, (forward, left))
     result = analyze_plate(
         plate,
         lowpass_hz=numbers.get("lowpass_hz", DEFAULT_LOWPASS_HZ) or None,
         forward=forward,
+        left=left,
         start_s=numbers.get("start_s"),
         end_s=numbers.get("end_s"),
     )
@@ -62,40 +64,35 @@ def analyze_on_plate(inputs: Inputs) -> Outcome:
     return Outcome(measures=measures, unavailable=unavailable, findings=findings, setup=setup)
 
 
-def _against_imus(inputs: Inputs, plate: "PlateRecording", forward: str | None) -> tuple[Outcome, str | None]:
+def _against_imus(inputs: Inputs, plate: "PlateRecording", stated: _Axes) -> tuple[Outcome, _Axes]:
     """Whitney's measures of both over the stretch that they share, and the plate's forward axis if that shows it."""
     from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
 
     window_s = tuple(inputs.numbers.get(name, end) for name, end in zip(_WINDOW_COLUMNS, WHITNEY_WINDOW_S, strict=True))
     try:
-        sensors, axes = analyze_sensors(inputs), plate.axes_with(forward, None)
+        sensors, axes = analyze_sensors(inputs), plate.axes_with(*stated)
         both = compare_with_plate(sensors, plate, axes=axes, window_s=(window_s[0], window_s[1]))
     except InputError as error:
         failure = Finding(
             Severity.WARNING, "plate_not_compared", "The plate was not compared with the IMUs.", str(error)
         )
-        return Outcome(measures={}, findings=(_with_window_columns(failure),)), forward
+        return Outcome(measures={}, findings=(failure,)), stated
     names = [measure.name for section in _PAIRED_SECTIONS for measure in section.measures]
     outcome = Outcome(
         measures={name: both.measures[name] for name in names},
         unavailable={name: both.unavailable[name] for name in names if name in both.unavailable},
-        findings=tuple(_with_window_columns(each) for each in both.findings if each not in sensors.findings),
+        findings=tuple(each for each in both.findings if each not in sensors.findings),
     )
     matched = both.measures["plate_lag_s"] is not None and all(f.code != "plate_lag_doubtful" for f in both.findings)
-    return outcome, both.settings["plate_forward"] if matched else forward
-
-
-def _with_window_columns(finding: Finding) -> Finding:
-    advice = re.sub(r"--plate-window(=\S*\d)?", f"the columns {' and '.join(_WINDOW_COLUMNS)}", finding.advice)
-    return replace(finding, advice=advice.replace(", as in the", " with the"))
+    return outcome, (both.settings["plate_forward"], stated[1]) if matched else stated
 
 
 PLATE = Kind(
     name="plate",
     files=(*IMU.files, "plate"),
     companions=IMU.files,
-    numbers=(*IMU.numbers, "lowpass_hz", "plate_rate_hz", "plate_number", *_WINDOW_COLUMNS),
-    texts=(*IMU.texts, "plate_forward", "cop_unit"),
+    numbers=(*IMU.numbers, "lowpass_hz", "plate_rate_hz", "plate_number", "surface_z_m", *_WINDOW_COLUMNS),
+    texts=(*IMU.texts, *_AXIS_COLUMNS, "cop_unit"),
     file_words={"plate": "(?:force)?plate|cop|grf|fp"},
     analyze=analyze_on_plate,
     sections=(*catalogue.SECTIONS, EQUILIBRIUM, *_PAIRED_SECTIONS),

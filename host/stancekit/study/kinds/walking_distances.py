@@ -16,14 +16,15 @@ from stancekit.walking.trajectory import AXES, mean_distances
 
 COM_CURVES = tuple(f"com_{axis}_pct_height" for axis in AXES)
 BASELINE_SETTING = "CoM distances from"
-_NORMAL = re.compile(r"nw|(normal|baseline|preferred|comfortable|usual|self.?selected)(.?(walk|walking|speed))?")
+_NORMAL = re.compile(r"nw|(normal|baseline|preferred|comfortable|usual|self.?selected)(.?(walk|walking|speed))?", re.I)
+_PLAIN = re.compile(r"walk|walking|gait", re.I)
 
 
 def baseline_condition(trials: Sequence[Trial]) -> str:
-    """The one named as normal walking, else the first without targets, else the first."""
+    """The one named as normal walking, else as plain walking, else the first without targets, else the first."""
     conditions = list(dict.fromkeys(trial.condition for trial in trials))
     aimed = {trial.condition for trial in trials if "targets" in trial.files}
-    return min(conditions, key=lambda each: (not _NORMAL.fullmatch(each.casefold()), each in aimed))
+    return min(conditions, key=lambda each: (not _NORMAL.fullmatch(each), not _PLAIN.fullmatch(each), each in aimed))
 
 
 def with_distances(trials: Sequence[Trial], outcomes: Mapping[int, Outcome]) -> dict[int, Outcome]:

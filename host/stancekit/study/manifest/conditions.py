@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from stancekit.findings import Finding, Severity
@@ -81,13 +81,18 @@ def condition_code(spelling: str) -> str | None:
     return _BY_PARTS.get(frozenset(str(part.lastgroup) for part in parts) - {"filler"})
 
 
-def recognise_conditions(spellings: Iterable[str]) -> Conditions:
-    """Join the spellings of one condition under the commonest. Conditions of no protocol are kept as they are."""
+def recognise_conditions(spellings: Iterable[str], *, walks: Collection[str] = ()) -> Conditions:
+    """Join the spellings of one condition under the commonest. Conditions of no protocol are kept as they are.
+
+    `walks` are the spellings on walking trials, which no one expects to fit a standing protocol.
+    """
     counts = Counter(spellings)
     codes = {spelling: condition_code(spelling) for spelling in counts}
-    matches = {spelling: _NUMBERED.fullmatch(_squashed(spelling)) for spelling, code in codes.items() if not code}
+    unknown = [spelling for spelling, code in codes.items() if not code and spelling not in walks]
+    matches = {spelling: _NUMBERED.fullmatch(_squashed(spelling)) for spelling in unknown}
     numbers = {spelling: int(match[2]) for spelling, match in matches.items() if match and not match[1]}
     findings = []
+    # Numbers up to 4 could as well be the foam protocol's.
     if len(set(numbers.values())) >= 3 and max(numbers.values()) >= 5 and len(numbers) == len(matches):
         codes |= {spelling: SOT[number - 1] for spelling, number in numbers.items()}
         observation = "The numbered conditions are taken as those of the Sensory Organization Test."
@@ -103,8 +108,8 @@ def recognise_conditions(spellings: Iterable[str]) -> Conditions:
         label_by_key.setdefault(keys[spelling], spelling)
     known = {label_by_key[code]: code for code in (*FOAM, *SOT) if code in label_by_key}
     others = [label for label in dict.fromkeys(label_by_key[key] for key in keys.values()) if label not in known]
-    if others and (known or numbers):
-        observation = f"These conditions belong to neither standing protocol: {', '.join(others)}."
+    if (stances := [label for label in others if label not in walks]) and (known or numbers):
+        observation = f"These conditions belong to neither standing protocol: {', '.join(stances)}."
         advice = (
             "They are compared, but give no sensory ratios. For those, write such as 'foam, eyes closed' or 'SOT4'."
         )

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,29 +11,19 @@ from stancekit.errors import InputError
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted, some
-from stancekit.study.kinds import KINDS
+from stancekit.study.kinds import KINDS, WALKING
 from stancekit.study.manifest.cells import natural_key
-from stancekit.study.manifest.conditions import condition_code
-from stancekit.study.manifest.dates import readings
+from stancekit.study.manifest.file_names import TARGET_WALKING, read_name
 from stancekit.study.manifest.reader import FILE_COLUMNS, MAX_TRIALS
 
 EXTENSIONS = {".csv", ".tsv", ".txt", ".xlsx", ".zip", ".h5", ".skr", ".c3d", ".trc"}
 MAX_FILES = 3 * MAX_TRIALS
-MAX_CONDITION_WORDS = 7
-_DATE = re.compile(r"(?<!\d)(?:19|20)\d\d([-_.]?)\d\d\1\d\d(?!\d)")
-_DAY_FIRST_DATE = re.compile(r"(?<![^\W_])\d\d?([-.])\d\d?\1(?:19|20)\d\d(?!\d)")
-_SURFACE = re.compile(r"(no)?foam|firm|hard|rigid|soft|airex", re.IGNORECASE)
-_FIELDS = {
-    "session": r"(?:ses|session|visit) ?(\d+|(?<= )[^ /]+)|(v\d+|pre|post|baseline|follow ?up|retest|week ?\d+)",
-    "trial": r"(?:trial|run|rep|t|r) ?0*(\d+)",
-    "subject": r"sub ([^ /]+)|((?:subject|subj|sub|participant|patient|id|p|s) ?\d+)",
-}
+_COLUMNS_OF_EXTENSION = {".trc": ("markers",), ".c3d": ("markers", "plate")}  # whatever else the name says
 _NOT_RECORDINGS = re.compile(
     r"manifest|readme|licen[cs]e|participants|channels|scans|events"
     r"|^(?!.*acc).*gyro|^(gravity|metadata|magnetometer|orientation|quaternion)\.",  # found beside the accelerometer's
     re.IGNORECASE,
 )
-_UNREAD = "unread words"  # kept with a row until the findings are made
 
 
 @dataclass(frozen=True)
@@ -45,6 +36,7 @@ class Draft:
 def draft_manifest(folder: Path, *, relative_to: Path) -> Draft:
     """Files whose names differ only in the sensor's word share a row. Paths start from `relative_to`."""
     rows: dict[str, dict[str, str]] = {}
+    unread: dict[str, str] = {}
     unknown = []
     for path in sorted(_recordings(folder), key=lambda path: natural_key(path.as_posix())):
         name = path.relative_to(folder).as_posix()
@@ -53,19 +45,22 @@ def draft_manifest(folder: Path, *, relative_to: Path) -> Draft:
             unknown.append(name)
             continue
         key = " ".join(re.findall(r"[^\W_]+", rest.casefold()))
-        row = rows.setdefault(name if column in rows.get(key, ()) else key, _fields(rest))
-        row[column] = Path(os.path.relpath(path.absolute(), relative_to.absolute())).as_posix()
+        key = name if column in rows.get(key, ()) else key
+        if key not in rows:
+            rows[key], unread[key] = read_name(rest, is_walk=column in WALKING.files)
+        rows[key][column] = Path(os.path.relpath(path.absolute(), relative_to.absolute())).as_posix()
+    lone_targets = [rows.pop(key) for key, row in list(rows.items()) if row.keys() & FILE_COLUMNS == {"targets"}]
     if not rows:
-        words = "Put a word such as sacrum, tibia or plate in their names."
+        words = "Put a word such as sacrum, tibia, plate or markers in their names."
         raise InputError(
             f"{folder}: no recordings were recognised. {f'Found {some(unknown, 3)}. {words}' * bool(unknown)}"
         )
     drafted = list(rows.values())
-    merged = _merged_names(drafted, [row.pop(_UNREAD) for row in drafted])
+    findings = _share_targets(drafted, lone_targets) + _merged_names(drafted, [unread[key] for key in rows])
     files = [column for column in FILE_COLUMNS if any(column in row for row in drafted)]
     axes = [f"{site}_forward" for site in ("sacrum", "tibia") if site in files]
     design = ["subject", "group", "session", "date", "condition", "trial", "fall"]
-    findings = merged + _findings(drafted, unknown, axes)
+    findings += _findings(drafted, unknown, axes)
     return Draft([*design, *files, *axes, "height_m", "mass_kg", "age_y"], drafted, findings)
 
 
@@ -101,8 +96,12 @@ def _recordings(folder: Path) -> Iterator[Path]:
 def _column(path: Path, name: str) -> tuple[str | None, str]:
     """The file's column, and its name without the word that told us and without its extension."""
     stem = name.removesuffix(path.suffix)
+    possible = _COLUMNS_OF_EXTENSION.get(path.suffix.lower(), FILE_COLUMNS)
     patterns = {
-        column: f"(?<![a-z])(?:{words})(?![a-z])" for kind in KINDS for column, words in kind.file_words.items()
+        column: f"(?<![a-z])(?:{words})(?![a-z])"
+        for kind in KINDS
+        for column, words in kind.file_words.items()
+        if column in possible
     }
     found = [(match, column) for column, each in patterns.items() for match in re.finditer(each, stem, re.IGNORECASE)]
     if found:
@@ -114,58 +113,30 @@ def _column(path: Path, name: str) -> tuple[str | None, str]:
 
 def _column_by_content(path: Path) -> str | None:
     """A plate's table says what it is. An IMU's does not say where it was worn."""
+    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+        return None
     try:
         with path.open("rb") as file:
             head = file.read(8192).replace(b"\0", b"").lower()
     except OSError:
         return None
-    is_plate = re.search(rb"(?<![a-z])(cop(net)?[ _.]?(x|ap)|fz)(?![a-z])", head) and path.suffix.lower() in (
-        ".csv",
-        ".tsv",
-        ".txt",
-    )
-    return "plate" if is_plate else None
+    return "plate" if re.search(rb"(?<![a-z])(cop(net)?[ _.]?(x|ap)|fz)(?![a-z])", head) else None
 
 
-def _fields(name: str) -> dict[str, str]:
-    fields = {}
-    if (day := _DATE.search(name)) and (meanings := readings(day[0])):
-        fields["date"], name = meanings["ymd"].isoformat(), name.replace(day[0], "_")
-    elif (day := _DAY_FIRST_DATE.search(name)) and readings(day[0]):  # the study settles day and month
-        fields["date"], name = day[0], name.replace(day[0], "_")
-    words = re.findall(r"[^\W_]+|/", name)
-    if span := _condition_span(words):
-        named = "".join(words[span])
-        del words[span]
-        fields["condition"] = _with_surface(named, words)
-    text = " ".join(words)
-    for field, pattern in _FIELDS.items():
-        if match := re.search(rf"(?<!\S)(?:{pattern})(?!\S)", text, re.IGNORECASE):
-            fields[field] = match[match.lastindex or 0].replace(" ", "")
-            before, text = text[: match.start()], text.replace(match[0], "", 1)
-            if field == "subject" and (folders := re.findall(r"([^/]*\w[^/]*)/", before)):
-                fields["group"] = folders[-1].strip()
-    left = text.replace("/", " ").split()
-    if "subject" not in fields and left and len(fields) + len(left) > 1:
-        fields["subject"] = left.pop(0)
-        numbered = left and left[0].isdecimal() and re.search(rf"{fields['subject']}[-_ ]{left[0]}(?!\d)", name)
-        if numbered and fields["subject"].isalpha():  # HC_01 is a person, and not trial 1 of HC
-            fields["subject"] = numbered[0]
-            del left[0]
-    if "trial" not in fields and left and left[-1].isdecimal():
-        fields["trial"] = str(int(left[-1]))
-    return fields | {_UNREAD: " ".join(word.casefold() for word in left if not word.isdecimal())}
-
-
-def _with_surface(named: str, words: list[str]) -> str:
-    """The condition, whose surface may stand apart from it, as in a folder. That is taken out of `words`."""
-    for length in (2, 1):
-        for start in range(len(words) - length + 1):
-            surface = "".join(words[start : start + length])
-            if _SURFACE.fullmatch(surface) and (code := condition_code(f"{surface} {named}")):
-                del words[start : start + length]
-                return code
-    return str(condition_code(named))
+def _share_targets(rows: list[dict[str, str]], lone: list[dict[str, str]]) -> list[Finding]:
+    """A target walk without targets gets the one file whose name contradicts nothing in its own."""
+    by_subject = defaultdict(list)
+    for each in lone:
+        by_subject[each.get("subject")].append(each)
+    for row in (row for row in rows if row.get("condition") == TARGET_WALKING and "targets" not in row):
+        candidates = by_subject.get(row.get("subject")) or by_subject.get(None, [])
+        fitting = [each for each in candidates if all(row.get(name, cell) == cell for name, cell in each.items())]
+        if len(fitting) == 1:
+            row["targets"] = fitting[0]["targets"]
+    used = {row.get("targets") for row in rows}
+    unused = [each["targets"] for each in lone if each["targets"] not in used]
+    observation, advice = f"No walk matches {some(unused)}.", "Name each in the targets column of its walks."
+    return [Finding(Severity.WARNING, "unpaired", observation, advice)] * bool(unused)
 
 
 def _merged_names(rows: list[dict[str, str]], unread: list[str]) -> list[Finding]:
@@ -179,16 +150,6 @@ def _merged_names(rows: list[dict[str, str]], unread: list[str]) -> list[Finding
     observation = f"Files whose names differ in other words are drafted as repeats of one condition: {some(cases, 3)}."
     advice = "If they are not repeats, give them their own condition or session, or remove a row."
     return [Finding(Severity.WARNING, "unlike_repeats", observation, advice)] * bool(cases)
-
-
-def _condition_span(words: list[str]) -> slice | None:
-    """The longest run of words that names a condition. Alone, `of` and `or` are English."""
-    for length in range(min(MAX_CONDITION_WORDS, len(words)), 0, -1):
-        for start in range(len(words) - length + 1):
-            run = "".join(words[start : start + length])
-            if run not in ("of", "or") and "/" not in (run[0], run[-1]) and condition_code(run):
-                return slice(start, start + length)
-    return None
 
 
 def _findings(rows: list[dict[str, str]], unknown: list[str], axes: list[str]) -> list[Finding]:

@@ -26,7 +26,7 @@ _SPELLINGS = {
     "sensor": "sensor sensors device",
     "status": "status",
 }
-_KIND_COLUMNS = {column for kind in KINDS for column in (*kind.files, *kind.numbers, *kind.texts)}
+_KIND_COLUMNS = {column for kind in KINDS for column in kind.columns}
 _NAMES = (
     {column.replace("_", ""): column for column in _KIND_COLUMNS}
     | {f"{column}{end}": column for kind in KINDS for column in kind.files for end in ("file", "path")}

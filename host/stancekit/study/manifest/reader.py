@@ -12,7 +12,7 @@ from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import some
 from stancekit.standing.body import HEIGHT_RANGE_M, MASS_RANGE_KG
-from stancekit.study.kinds import KINDS
+from stancekit.study.kinds import KINDS, WALKING
 from stancekit.study.manifest.cells import commonest_spellings, decimal_mark, is_blank, number_in, yes_or_no
 from stancekit.study.manifest.conditions import FOAM, Conditions, condition_code, recognise_conditions
 from stancekit.study.manifest.dates import parse_dates, readings
@@ -38,6 +38,7 @@ _RANGES = {
 }
 _UNITS = {"height_m": {"m": 1, "cm": 100}, "mass_kg": {"kg": 1}, "age_y": {"y": 1, "yrs": 1, "years": 1}}
 _MUST_BE_NUMBERS = {*_RANGES, *(column for kind in KINDS for column in kind.numbers)}
+_WALKING_COLUMNS = {*WALKING.files, *WALKING.key_measures}
 
 Cells = dict[str, str]
 
@@ -70,7 +71,8 @@ def parse_manifest(sheet: Sheet, *, folder: Path, date_order: str | None = None)
     has_files = any(column in cells for cells in rows.values() for column in FILE_COLUMNS)
     mark = sheet.decimal or decimal_mark(cell for cells in rows.values() for cell in cells.values())
     spelled = {line: _condition(cells, f"{where}, line {line}") for line, cells in rows.items()}
-    conditions = recognise_conditions(spelled.values())
+    walks = {spelled[line] for line, cells in rows.items() if not _WALKING_COLUMNS.isdisjoint(cells)}
+    conditions = recognise_conditions(spelled.values(), walks=walks)
     if len(conditions.labels) > MAX_CONDITIONS:
         raise InputError(
             f"{where}: there are {len(conditions.labels)} different conditions ({some(conditions.labels, 3)}), "

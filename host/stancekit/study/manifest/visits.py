@@ -49,19 +49,19 @@ def number_visits(trials: Sequence[Trial], *, where: str) -> list[Finding]:
     if "" in sessions:
         raise InputError(f"{where}, line {sessions[''][0].line}: the session is empty, though other rows have one.")
     shared = len(people) == 1 or any(len({trial.subject for trial in each}) > 1 for each in sessions.values())
-    findings = []
+    findings: list[Finding] = []
     for together in [list(trials)] if shared else people.values():
         _require_few_visits(len({trial.session for trial in together}), where)
         order, certain = _session_order(together)
         for trial in together:
             trial.visit = order.index(trial.session) + 1
-        if not certain:
+        if not certain and not findings:
             observation = f"The sessions are taken as listed where their names give no order: {some(order)}."
             findings.append(Finding(Severity.INFO, "session_order", observation, "Add dates to set another order."))
     if against := [name for name, own in people.items() if not _follows_dates(own)]:
         observation = f"The dates of {some(against)} run against the order of the sessions."
         findings.append(Finding(Severity.WARNING, "dates_out_of_order", observation, "Check the dates and sessions."))
-    return findings[-2:]
+    return findings
 
 
 def number_repeats(trials: Sequence[Trial], *, where: str) -> None:

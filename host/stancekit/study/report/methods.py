@@ -49,9 +49,7 @@ def methods_paragraph(study: Study) -> str:
 
 def _design(study: Study, tools: str) -> list[str]:
     dataset = study.dataset
-    sizes = some((f"{group}, n = {count}" for group, count in Counter(dataset.group_of).items()), 12).replace(
-        ", n", ": n"
-    )
+    sizes = some((f"{group}: n = {count}" for group, count in Counter(dataset.group_of).items()), 12)
     codes = dataset.conditions.codes
     conditions = "; ".join(DESCRIPTIONS[codes[each]] if each in codes else each for each in dataset.conditions.labels)
     unused = Counter(dataset.trials["status"][~dataset.usable["used"]])
@@ -101,6 +99,10 @@ def _change(study: Study) -> list[str]:
     if "changes" in study.tables:
         source = f" (retest data: {study.settings['retest']})" * bool(study.settings["retest"])
         sentences.append(f"A person's change was called real only beyond the MDC95 between sessions{source}.")
+        if study.tables["changes"]["mdc_from"].str.contains("widened").any():
+            sentences.append(
+                "Where a visit had fewer trials than the retests, its error variance was scaled by their ratio."
+            )
     if "percentiles" in study.tables:
         sentences.append(f"Percentiles were mid-ranks in the reference group ({study.settings['reference']}).")
     return sentences

@@ -1,6 +1,5 @@
 """Analyses a manifest's trials side by side. One bad file fails only its own trial."""
 
-import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
@@ -11,29 +10,10 @@ from joblib import Parallel, delayed
 from stancekit.errors import InputError
 from stancekit.study.kinds import KINDS, Inputs, Kind, Outcome
 from stancekit.study.running import cache
+from stancekit.study.running.advice import outcome_with_columns, with_columns
 from stancekit.study.trial import Trial
 
 Progress = Callable[[int, int], None]
-
-_COLUMN_OF_OPTION = {
-    "height": "height_m",
-    "mass": "mass_kg",
-    "rate": "rate_hz",
-    "start": "start_s",
-    "end": "end_s",
-    "sacrum-height": "sacrum_height_m",
-    "tibia-height": "tibia_height_m",
-    "lowpass": "lowpass_hz",
-    "leg-length": "leg_length_m",
-    "events": "gait_events",
-    "side": "cycle_side",
-    "marker": "marker_map",
-    "subject": "marker_subject",
-    "unit": "marker_unit",
-    "up": "up_axis",
-    "target-start": "target_start_s",
-    "target-origin": "target_forward_m",
-}
 
 
 @dataclass(frozen=True)
@@ -55,7 +35,7 @@ def run_trials(
     trials: Sequence[Trial], *, cache_folder: Path | None, jobs: int, progress: Progress | None = None
 ) -> list[Attempt]:
     """In the manifest's order. Each worker stores its own outcome as soon as it has it."""
-    work = [(trial.line, kind, inputs_for(kind, trial)) for trial in trials for kind in kinds_of(trial)]
+    work = [(trial.line, kind, _inputs_for(kind, trial)) for trial in trials for kind in kinds_of(trial)]
     if cache_folder is not None and work:
         try:
             cache_folder.mkdir(parents=True, exist_ok=True)
@@ -80,7 +60,7 @@ def kinds_of(trial: Trial) -> list[Kind]:
     return [kind for kind in KINDS if set(kind.files).difference(kind.companions) & set(trial.files)]
 
 
-def inputs_for(kind: Kind, trial: Trial) -> Inputs:
+def _inputs_for(kind: Kind, trial: Trial) -> Inputs:
     return Inputs(
         files={column: trial.files[column] for column in kind.files if column in trial.files},
         numbers={column: trial.numbers[column] for column in kind.numbers if column in trial.numbers},
@@ -96,12 +76,12 @@ def _attempt(line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -
         recordings = _recordings(kind, inputs, contents)
         if cache_folder is not None and (stored := cache.load(cache_folder, key)):
             return Attempt(line, kind.name, recordings, stored, reused=True)
-        outcome = _in_manifest_terms(kind.analyze(inputs), kind)
+        outcome = outcome_with_columns(kind.analyze(inputs), kind)
         if cache_folder is not None and stamps == _stamps(inputs):  # a file still being copied has another key
             cache.store(cache_folder, key, outcome)
         return Attempt(line, kind.name, recordings, outcome)
     except InputError as error:
-        message = _with_columns(str(error), kind)
+        message = with_columns(str(error), kind)
     except FileNotFoundError as error:
         message = f"{error.filename}: there is no such file. Paths start from the manifest's folder."
     except OSError as error:
@@ -136,20 +116,3 @@ def _with_comparisons(trials: Sequence[Trial], attempts: list[Attempt]) -> list[
 
 def _stamps(inputs: Inputs) -> list[tuple[int, int]]:
     return [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, inputs.files.values())]
-
-
-def _in_manifest_terms(outcome: Outcome, kind: Kind) -> Outcome:
-    findings = tuple(replace(finding, advice=_with_columns(finding.advice, kind)) for finding in outcome.findings)
-    reasons = {name: _with_columns(reason, kind) for name, reason in outcome.unavailable.items()}
-    return replace(outcome, findings=findings, unavailable=reasons)
-
-
-def _with_columns(message: str, kind: Kind) -> str:
-    """The analyses speak of their commands' options, which in a study are columns."""
-
-    def column(option: re.Match[str]) -> str:
-        name = _COLUMN_OF_OPTION.get(option[1], option[1].replace("-", "_"))
-        known = (*kind.files, *kind.numbers, *kind.texts)
-        return next((f"column {each}" for each in (f"{kind.name}_{name}", name) if each in known), option[0])
-
-    return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", column, message)

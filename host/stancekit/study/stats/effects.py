@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stancekit.study.stats.results import NotEstimable, complete_rows, present, require_spread
+from stancekit.study.stats.results import NotEstimable, present, require_spread
 
 _BANDS = ((2.0, "huge"), (1.2, "very large"), (0.8, "large"), (0.5, "medium"), (0.2, "small"), (0.0, "very small"))
 
 
-def cohens_d(a: ArrayLike, b: ArrayLike, *, paired: bool = False) -> float:
+def cohens_d(a: ArrayLike, b: ArrayLike) -> float:
     """The mean of `a` minus that of `b`, over the pooled standard deviation.
 
-    `paired` keeps only complete pairs. The divisor stays that of the scores, not of their differences,
+    For paired values too the divisor is that of the scores, not of their differences,
     so that sizes between conditions compare with sizes between groups.
     """
-    first, second = complete_rows(a, b).T if paired else (present(a), present(b))
+    first, second = present(a), present(b)
     if min(len(first), len(second)) < 2:
         raise NotEstimable("Needs 2 people on each side.")
     pooled = (len(first) * first.var() + len(second) * second.var()) / (len(first) + len(second) - 2)
