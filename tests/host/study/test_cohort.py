@@ -1,5 +1,7 @@
 """The statistics of a whole cohort, from ready tables."""
 
+import cProfile
+
 import numpy as np
 import pandas as pd
 import pingouin
@@ -179,6 +181,16 @@ def test_counts_are_written_as_whole_numbers(tmp_path):
     save_study(analyze_table(measure_table(8, sizes=(4,), trials=2).query("vision == 'open'").assign(flat=1)), tmp_path)
     written = pd.read_csv(tmp_path / "reliability.csv", dtype=str, keep_default_na=False)
     assert set(zip(written["n"], written["k"], strict=True)) == {("4", "2"), ("", "")}
+
+
+def test_the_work_grows_no_faster_than_the_cohort():
+    def calls(people):
+        table = measure_table(0, sizes=(people, people)).query("condition == 'HS-EO'")
+        with cProfile.Profile() as profile:
+            analyze_table(table)
+        return sum(entry.callcount for entry in profile.getstats() if "stancekit" in str(entry.code))
+
+    assert calls(200) <= 10 * calls(20)
 
 
 def test_a_misspelt_keyword_is_refused():

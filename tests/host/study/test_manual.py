@@ -1,5 +1,6 @@
+from stancekit.study.kinds import KINDS
 from tests.support.cohorts import write_trial
-from tests.support.manual import run_examples
+from tests.support.manual import names_on, run_examples
 
 
 def test_the_study_pages_examples_run(tmp_path, monkeypatch, stancekit_cli, capsys):
@@ -7,3 +8,8 @@ def test_the_study_pages_examples_run(tmp_path, monkeypatch, stancekit_cli, caps
     write_trial(folder, "p1_EO", seed=0, duration_s=45, hip_share=0.6)
     monkeypatch.chdir(tmp_path)
     assert "taken from a ready table" in run_examples("docs/study.md", stancekit_cli, capsys)
+
+
+def test_every_column_is_in_the_manual():
+    columns = {column.replace("tibia_", "sacrum_") for kind in KINDS for column in kind.columns}
+    assert columns <= names_on("docs/study-manifest.md", "docs/gait-study.md")

@@ -9,6 +9,7 @@ from stancekit import InputError, analyze_table, save_study
 from stancekit.sim.body import simulate_stance
 from stancekit.standing.body import Body, Proportions
 from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
+from stancekit.study.report.pages import study_pages
 from stancekit.study.report.published_values import BASTON, NOAMANI
 from tests.support.cohorts import measure_table
 from tests.support.trials import codes
@@ -103,6 +104,12 @@ def test_change_is_real_only_beyond_the_mdc_of_the_retest_sessions():
     assert list(changes.index[changes["verdict"] == "real change"]) == ["r0"]
 
 
+@pytest.mark.parametrize("retest", [None, "1,2"])
+def test_a_persons_page_says_when_the_sessions_are_only_assumed_to_be_retests(retest):
+    page = study_pages(analyze_table(visits(retest_cohort()), retest=retest))["people/r0.html"]
+    assert ("all sessions as retests" in page) == (retest is None)
+
+
 def test_one_person_is_judged_by_an_earlier_retest_study(tmp_path):
     save_study(analyze_table(visits(retest_cohort())), tmp_path)
     table = visits({"a": [10, 11, 13]}, date=["2024-01-01", "2024-01-31", "2024-03-31"]).assign(condition="firm open")
@@ -127,7 +134,9 @@ def test_single_trials_of_unchanged_people_cross_the_mdc_once_in_twenty():
     people = {f"r{number}": random.normal(number, 1, (2, 4)) for number in range(300)}
     people |= {f"s{number}": [random.normal(number, 1), [np.nan], random.normal(number, 1)] for number in range(600)}
     changes = analyze_table(visits(people), retest="1,2").tables["changes"].query("to_session == '3'")
-    assert (changes["verdict"] == "real change").mean() == pytest.approx(0.05, abs=0.025)  # 33 % without the widening
+    assert (changes["verdict"] == "real change").mean() == pytest.approx(
+        0.05, abs=0.025
+    )  # about a third without widening
 
 
 def test_a_protocol_score_is_widened_by_the_conditions_that_it_rests_on():

@@ -1,5 +1,6 @@
 """A simulated cohort like Mohammadzada's, from its files to the report."""
 
+import shutil
 import sys
 
 import numpy as np
@@ -11,8 +12,8 @@ from stancekit.api.walking import gait
 from stancekit.files.markers.targets import targets_csv
 from stancekit.sim.walker import simulate_walk
 from stancekit.study.api import run_study, save_study
-from stancekit.study.manifest.draft import draft_manifest
 from stancekit.walking.targets import make_targets
+from tests.support.manual import run_examples
 from tests.support.markers import relabelled, write_c3d, write_trc
 
 LEVELS = {"C3": 3, "C5": 5, "T4": 12, "Th7": 15, "T12": 20, "L3": 23}
@@ -143,6 +144,11 @@ def test_columns_stand_for_options_and_one_bad_walk_fails_alone(tmp_path):
     assert save_study(study, tmp_path / "out").exists()
 
 
-def test_a_drafted_manifest_finds_the_walks(manifest):
-    rows = draft_manifest(manifest.parent, relative_to=manifest.parent).rows
-    assert sum("markers" in row for row in rows) == 24
+def test_the_pages_commands_draft_and_run_a_persons_walks(manifest, tmp_path, monkeypatch, stancekit_cli, capsys):
+    (tmp_path / "walks").mkdir()
+    for name in ("P0 normal walking.trc", "P0 target walking.trc", "targets.csv"):
+        shutil.copy(manifest.parent / name, tmp_path / "walks")
+    monkeypatch.chdir(tmp_path)
+    assert "2 of 2 used" in run_examples("docs/gait-study.md", stancekit_cli, capsys)
+    errors_mm = pd.read_csv("results/measures.csv", index_col="condition")["target_error_ap_mm"]
+    assert errors_mm.notna().to_dict() == {"normal walking": False, "target walking": True}

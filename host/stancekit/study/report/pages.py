@@ -67,7 +67,7 @@ def _person_page(study: Study, person: Person) -> str:
         person_chapters(study, person),
         facts=_person_facts(study, person),
         cards=person_cards(study, person),
-        findings=worst_first(person_findings(person)),
+        findings=worst_first(person_findings(study, person)),
         methods="",
     )
 

@@ -78,7 +78,7 @@ def leading_changes(study: Study, person: Person) -> list[Row]:
     return [row for row in person.changes if row["overall"] and row["measure"] in leading]
 
 
-def person_findings(person: Person) -> list[Finding]:
+def person_findings(study: Study, person: Person) -> list[Finding]:
     findings = [
         Finding(
             Severity.INFO if row["status"] in ("fall", "absent") else Severity.WARNING,
@@ -97,4 +97,6 @@ def person_findings(person: Person) -> list[Finding]:
         which = f"{'such as' if rows[1:] else 'in'} {rows[0]['condition']}"
         observation = f"In {counted(len(rows), 'trial')}, {which}: {rows[0]['message']}"
         findings.append(Finding(Severity.WARNING, code, observation))
+    if person.changes:  # without it, a treatment's effect would read as measurement error
+        findings += [finding for finding in study.findings if finding.code == "retest_assumed"]
     return findings
