@@ -134,9 +134,7 @@ def test_single_trials_of_unchanged_people_cross_the_mdc_once_in_twenty():
     people = {f"r{number}": random.normal(number, 1, (2, 4)) for number in range(300)}
     people |= {f"s{number}": [random.normal(number, 1), [np.nan], random.normal(number, 1)] for number in range(600)}
     changes = analyze_table(visits(people), retest="1,2").tables["changes"].query("to_session == '3'")
-    assert (changes["verdict"] == "real change").mean() == pytest.approx(
-        0.05, abs=0.025
-    )  # about a third without widening
+    assert (changes["verdict"] == "real change").mean() == pytest.approx(0.05, abs=0.025)
 
 
 def test_a_protocol_score_is_widened_by_the_conditions_that_it_rests_on():

@@ -108,6 +108,17 @@ def test_a_rerun_computes_only_what_changed(tmp_path, rows, run):
     assert work(run(rows)) == (3, 0)
 
 
+def test_workers_follow_a_change_of_folder(tmp_path, monkeypatch):
+    found = []
+    for scale in (1, 3):
+        (folder := tmp_path / str(scale)).mkdir()
+        monkeypatch.chdir(folder)
+        cells = write_trial(folder, "a", seed=0, sway_scale=scale)
+        write_manifest(folder / "manifest.csv", [{"subject": "a", "condition": "EO", **cells}] * 2)
+        found.append(run_study("manifest.csv", jobs=2).tables["measures"]["acc_rms_ap_m_s2"][0])
+    assert found[1] == pytest.approx(3 * found[0], rel=0.1)
+
+
 def test_a_changed_gyroscope_file_beside_the_named_one_is_noticed(tmp_path, run):
     table = pd.read_csv(write_pair(tmp_path, worn_pair(duration_s=20, rate_hz=50))[0])
     table.iloc[:, :4].to_csv(tmp_path / "a_acc.csv", index=False)

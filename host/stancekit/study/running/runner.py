@@ -1,8 +1,10 @@
 """Analyses a manifest's trials side by side. One bad file fails only its own trial."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from joblib import Parallel, delayed
@@ -42,9 +44,11 @@ def run_trials(
         except OSError as error:
             raise InputError(f"{cache_folder.parent}: results cannot be written here ({error.strerror}).") from None
     attempts = []
-    parallel = Parallel(n_jobs=max(1, min(jobs, len(work))), return_as="generator")
+    workers = max(1, min(jobs, len(work)))
+    attempt_one = _attempt if workers == 1 else partial(_attempt_in, Path.cwd())
+    parallel = Parallel(n_jobs=workers, return_as="generator")
     try:
-        for attempt in parallel(delayed(_attempt)(*each, cache_folder) for each in work):
+        for attempt in parallel(delayed(attempt_one)(*each, cache_folder) for each in work):
             attempts.append(attempt)
             if progress is not None:
                 progress(len(attempts), len(work))
@@ -66,6 +70,12 @@ def _inputs_for(kind: Kind, trial: Trial) -> Inputs:
         numbers={column: trial.numbers[column] for column in kind.numbers if column in trial.numbers},
         texts={column: trial.texts[column] for column in kind.texts if column in trial.texts},
     )
+
+
+def _attempt_in(folder: Path, line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -> Attempt:
+    """A worker outlives its study, and would take the next one's relative paths from the folder that it started in."""
+    os.chdir(folder)
+    return _attempt(line, kind, inputs, cache_folder)
 
 
 def _attempt(line: int, kind: Kind, inputs: Inputs, cache_folder: Path | None) -> Attempt:
