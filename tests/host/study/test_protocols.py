@@ -152,6 +152,8 @@ def test_a_retest_table_of_ones_own_needs_five_columns(tmp_path):
     (path := tmp_path / "published.csv").write_text("measure,condition,across,n,sem\nsway,EO,Sessions,24,5.39\n")
     (change,) = analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"].itertuples()
     assert (change.mdc95, change.verdict) == (pytest.approx(14.9, abs=0.05), "real change")
+    path.write_text(path.read_text().replace("sem", "SEM,Trials averaged").replace("5.39", "5.39,4"))
+    assert analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"]["mdc95"][0] == 2 * change.mdc95
     path.write_text(path.read_text().replace("Sessions", "days"))
     with pytest.raises(InputError, match="line 2, column across"):
         analyze_table(visits({"a": [10, 25]}), retest=path)

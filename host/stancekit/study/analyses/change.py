@@ -1,6 +1,7 @@
 """Each person's change between visits, judged against the minimal detectable change (MDC)."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -73,7 +74,7 @@ def read_errors(path: Path) -> Errors:
     """From the reliability.csv of an earlier study."""
     needed = ("measure", "condition", "across", "n", "sem")
     sheet = read_sheet(path, is_known=lambda name: name.casefold() in needed, expected=", ".join(needed))
-    headers = [header.casefold() for header in sheet.headers]
+    headers = [re.sub(r"[\W_]+", "_", header.casefold()) for header in sheet.headers]
     if missing := [name for name in needed if name not in headers]:
         raise InputError(f"{path}: there is no {missing[0]} column. --retest needs a study's reliability.csv.")
     mark = decimal_mark(cell for row in sheet.rows.values() for cell in row)
