@@ -52,11 +52,21 @@ def _failure(folder: Path, names: Iterable[str], error: OSError) -> str:
 def _refuse_collisions(folder: Path, names: Iterable[str], protect: list[Path]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. --out needs a folder.")
+    inputs = {_identity(path) for path in protect} - {None}
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"{target}: a folder has the name of a result file. Choose another --out.")
-        if target.exists() and any(path.exists() and target.samefile(path) for path in protect):
+        if _identity(target) in inputs:
             raise InputError(f"{target}: this input would be overwritten by a result. Choose another --out.")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name and link of one file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 def _swap(folder: Path, files: Mapping[str, str | bytes | None]) -> None:

@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 from joblib import Parallel, delayed
 
 from stancekit.files.output import replace_files
 from stancekit.files.spreadsheet import csv_table, xlsx_workbook
-from stancekit.study.api import Study
 from stancekit.study.report.pages import study_pages
+from stancekit.study.result import Study
 
 MIN_PARALLEL_CELLS = 50_000  # from here the workbook takes longer to write than a worker to start
 _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
@@ -19,7 +20,7 @@ _OURS = re.compile(r"[a-z_]+\.csv|people/[\w-]+\.html", re.ASCII)
 
 def write_study(study: Study, folder: Path, *, jobs: int) -> None:
     """Also removes the tables and pages of an earlier run that this one does not have."""
-    sheets = {name: (list(frame.columns), frame.to_numpy(object).tolist()) for name, frame in study.tables.items()}
+    sheets = {name: (list(frame.columns), _rows(frame)) for name, frame in study.tables.items()}
     is_large = sum(frame.size for frame in study.tables.values()) >= MIN_PARALLEL_CELLS
     workbook = Parallel(jobs if is_large else 1, return_as="generator")([delayed(xlsx_workbook)(sheets)])
     files: dict[str, str | bytes] = {f"{name}.csv": csv_table(*sheet) for name, sheet in sheets.items()}
@@ -28,13 +29,21 @@ def write_study(study: Study, folder: Path, *, jobs: int) -> None:
     files["methods.txt"] = study.methods + "\n"
     files["result.json"] = replace(study, extras={"files": list(files)}).to_json() + "\n"
     stale = _earlier_files(folder) - set(files)
-    replace_files(folder, files, protect=dict.fromkeys(study.inputs))
+    replace_files(folder, files, protect=study.inputs)
     kept = {path.resolve() for path in study.inputs} if stale else set()
     written = {name.casefold() for name in files}  # on some systems P1.html has just replaced p1.html
     for name in stale:
         if name.casefold() not in written and (folder / name).resolve() not in kept:
             with suppress(OSError):
                 (folder / name).unlink()
+
+
+def _rows(frame: pd.DataFrame) -> list[list[object]]:
+    """pandas holds a column of counts as floats once a cell is empty, and they would be written as 4.0."""
+    return [
+        [int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53 else cell for cell in row]
+        for row in frame.to_numpy(object).tolist()
+    ]
 
 
 def _earlier_files(folder: Path) -> set[str]:

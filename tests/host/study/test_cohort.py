@@ -1,5 +1,7 @@
 """The statistics of a whole cohort, from ready tables."""
 
+import cProfile
+
 import numpy as np
 import pandas as pd
 import pingouin
@@ -9,8 +11,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 from scipy import stats
 
-from stancekit import InputError
-from stancekit.study import analyze_table, run_study, save_study
+from stancekit import InputError, analyze_table, run_study, save_study
 from stancekit.study.report.pages import study_pages
 from tests.support.cohorts import FOAM, measure_table
 from tests.support.data import real_data
@@ -174,6 +175,27 @@ def test_users_text_stays_text_in_pages_paths_and_spreadsheets(tmp_path, browser
     assert {cell.data_type for cell in load_workbook(out / "tables.xlsx")["measures"]["A"]} == {"s"}
     assert "\n'=1+1," in (out / "measures.csv").read_text(encoding="utf-8")
     pd.testing.assert_frame_equal(run_study(out / "measures.csv").tables["anova"], study.tables["anova"])
+
+
+def test_counts_are_written_as_whole_numbers(tmp_path):
+    save_study(analyze_table(measure_table(8, sizes=(4,), trials=2).query("vision == 'open'").assign(flat=1)), tmp_path)
+    written = pd.read_csv(tmp_path / "reliability.csv", dtype=str, keep_default_na=False)
+    assert set(zip(written["n"], written["k"], strict=True)) == {("4", "2"), ("", "")}
+
+
+def test_the_work_grows_no_faster_than_the_cohort():
+    def calls(people):
+        table = measure_table(0, sizes=(people, people)).query("condition == 'HS-EO'")
+        with cProfile.Profile() as profile:
+            analyze_table(table)
+        return sum(entry.callcount for entry in profile.getstats() if "stancekit" in str(entry.code))
+
+    assert calls(200) <= 10 * calls(20)
+
+
+def test_a_misspelt_keyword_is_refused():
+    with pytest.raises(TypeError, match="no option 'measure'"):
+        analyze_table(measure_table(6, sizes=(2,)), measure="sway")
 
 
 def test_a_second_run_leaves_no_table_or_page_of_the_first(tmp_path):

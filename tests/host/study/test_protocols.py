@@ -5,11 +5,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from stancekit import InputError, analyze_table, save_study
 from stancekit.sim.body import simulate_stance
 from stancekit.standing.body import Body, Proportions
-from stancekit.study import analyze_table, save_study
-from stancekit.study.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
-from stancekit.study.published import BASTON, NOAMANI
+from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
+from stancekit.study.report.pages import study_pages
+from stancekit.study.report.published_values import BASTON, NOAMANI
+from tests.support.cohorts import measure_table
 from tests.support.trials import codes
 
 
@@ -102,6 +104,12 @@ def test_change_is_real_only_beyond_the_mdc_of_the_retest_sessions():
     assert list(changes.index[changes["verdict"] == "real change"]) == ["r0"]
 
 
+@pytest.mark.parametrize("retest", [None, "1,2"])
+def test_a_persons_page_says_when_the_sessions_are_only_assumed_to_be_retests(retest):
+    page = study_pages(analyze_table(visits(retest_cohort()), retest=retest))["people/r0.html"]
+    assert ("all sessions as retests" in page) == (retest is None)
+
+
 def test_one_person_is_judged_by_an_earlier_retest_study(tmp_path):
     save_study(analyze_table(visits(retest_cohort())), tmp_path)
     table = visits({"a": [10, 11, 13]}, date=["2024-01-01", "2024-01-31", "2024-03-31"]).assign(condition="firm open")
@@ -110,6 +118,45 @@ def test_one_person_is_judged_by_an_earlier_retest_study(tmp_path):
     verdicts = study.tables["changes"].set_index(["from_session", "to_session"])["verdict"].to_dict()
     assert verdicts == {("1", "2"): "within measurement error", ("1", "3"): "real change", ("2", "3"): "real change"}
     assert list(study.tables["trends"].iloc[0, -2:]) == pytest.approx([1.5, 1.0])
+
+
+@pytest.mark.parametrize(("trials", "widening"), [((3, 3), 1), ((3, 5), 1), ((3, 1), 2**0.5), ((1, 1), 3**0.5)])
+def test_the_mdc_is_widened_for_fewer_trials_than_the_retest_had(tmp_path, trials, widening):
+    save_study(analyze_table(visits({who: np.outer(own, [1] * 3) for who, own in retest_cohort().items()})), tmp_path)
+    study = analyze_table(visits({"a": [[10] * trials[0], [12] * trials[1]]}), retest=tmp_path / "reliability.csv")
+    (change,) = study.tables["changes"].itertuples()
+    assert change.mdc95 == pytest.approx(1.96 * widening)
+    assert (change.verdict == "real change") == (widening == 1) == ("fewer trials" not in study.methods)
+
+
+def test_single_trials_of_unchanged_people_cross_the_mdc_once_in_twenty():
+    random = np.random.default_rng(0)
+    people = {f"r{number}": random.normal(number, 1, (2, 4)) for number in range(300)}
+    people |= {f"s{number}": [random.normal(number, 1), [np.nan], random.normal(number, 1)] for number in range(600)}
+    changes = analyze_table(visits(people), retest="1,2").tables["changes"].query("to_session == '3'")
+    assert (changes["verdict"] == "real change").mean() == pytest.approx(0.05, abs=0.025)
+
+
+def test_a_protocol_score_is_widened_by_the_conditions_that_it_rests_on():
+    table = pd.concat([measure_table(seed, sizes=(6,), trials=3).assign(session=seed) for seed in (1, 2, 3)])
+    table = table.query("not (subject == 'control0' and session == 3 and condition == 'FS-EC' and trial > 1)")
+    study = analyze_table(table.assign(equilibrium_score=table["sway"] + 70), retest="1,2")
+    mdc = study.tables["changes"].query("overall == 1").pivot_table("mdc95", "measure", "subject")
+    widening = mdc["control0"] / mdc["control1"]
+    assert list(widening[["foam_vestibular_ratio", "foam_composite", "foam_visual_ratio"]]) == pytest.approx(
+        [2**0.5, 2**0.5, 1]
+    )
+
+
+def test_a_retest_table_of_ones_own_needs_five_columns(tmp_path):
+    (path := tmp_path / "published.csv").write_text("measure,condition,across,n,sem\nsway,EO,Sessions,24,5.39\n")
+    (change,) = analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"].itertuples()
+    assert (change.mdc95, change.verdict) == (pytest.approx(14.9, abs=0.05), "real change")
+    path.write_text(path.read_text().replace("sem", "SEM,Trials averaged").replace("5.39", "5.39,4"))
+    assert analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"]["mdc95"][0] == 2 * change.mdc95
+    path.write_text(path.read_text().replace("Sessions", "days"))
+    with pytest.raises(InputError, match="line 2, column across"):
+        analyze_table(visits({"a": [10, 25]}), retest=path)
 
 
 def test_trials_of_one_day_never_make_a_change_real():
@@ -135,6 +182,8 @@ def test_percentiles_in_the_own_reference_group_or_an_earlier_one(tmp_path):
     ranks = study.tables["percentiles"].set_index("subject")
     assert tuple(ranks.loc["p", ["percentile", "reference_n"]]) == (65, 10)
     assert tuple(ranks.loc["c10", ["percentile", "reference_n"]]) == (100, 9)
+    second_visit = analyze_table(pd.concat([table, table[:1].assign(session=2, sway=5)])).tables["percentiles"]
+    assert list(second_visit.query("session == '2'")["percentile"]) == [pytest.approx(100 * 3.5 / 9)]
     save_study(study, tmp_path)
     later = analyze_table(visits({"q": [2.5]}), reference=tmp_path / "measures.csv")
     assert list(later.tables["percentiles"]["percentile"]) == [20]

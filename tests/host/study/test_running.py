@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 import stancekit
+from stancekit import run_study
 from stancekit.files.imu import recording_csv
 from stancekit.sim.body import simulate_stance
-from stancekit.study import run_study
-from stancekit.study.draft import draft_manifest
 from tests.support.cohorts import write_cohort, write_manifest, write_trial
 from tests.support.data import real_data
 from tests.support.trials import FORWARD, codes, pulse, worn_pair, write_pair
@@ -109,6 +108,17 @@ def test_a_rerun_computes_only_what_changed(tmp_path, rows, run):
     assert work(run(rows)) == (3, 0)
 
 
+def test_workers_follow_a_change_of_folder(tmp_path, monkeypatch):
+    found = []
+    for scale in (1, 3):
+        (folder := tmp_path / str(scale)).mkdir()
+        monkeypatch.chdir(folder)
+        cells = write_trial(folder, "a", seed=0, sway_scale=scale)
+        write_manifest(folder / "manifest.csv", [{"subject": "a", "condition": "EO", **cells}] * 2)
+        found.append(run_study("manifest.csv", jobs=2).tables["measures"]["acc_rms_ap_m_s2"][0])
+    assert found[1] == pytest.approx(3 * found[0], rel=0.1)
+
+
 def test_a_changed_gyroscope_file_beside_the_named_one_is_noticed(tmp_path, run):
     table = pd.read_csv(write_pair(tmp_path, worn_pair(duration_s=20, rate_hz=50))[0])
     table.iloc[:, :4].to_csv(tmp_path / "a_acc.csv", index=False)
@@ -164,35 +174,3 @@ def test_a_plate_under_the_imus_keeps_its_own_columns(tmp_path, run):
     assert list(measures["plate_lag_s"]) == pytest.approx([3] * 4, abs=0.03)
     assert set(study.tables["regression"]["predictor"].str[:10]) == {"paired_acc"}
     assert study.tables["regression"]["r_squared"].min() > 0.8
-
-
-def test_drafting_reads_names_and_pairs_sensors(tmp_path):
-    names = [
-        *(f"stroke/P02/visit 2/foam_eyes_closed_trial3_{site}.csv" for site in ("lumbar", "Shank")),
-        "sub-07/ses-pre/sub-07_ses-pre_task-SOT4_run-01_sacrum.skr",
-        "anna_2024-03-25_EO_2_forceplate.txt",
-        *("notes.txt", ".hidden_sacrum.csv", "README.txt"),
-    ]
-    for name in names:
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).touch()
-    draft = draft_manifest(tmp_path, relative_to=tmp_path)
-    assert draft.rows == [
-        {"subject": "anna", "date": "2024-03-25", "condition": "HS-EO", "trial": "2", "plate": names[3]},
-        {"subject": "P02", "group": "stroke", "session": "2", "condition": "FS-EC", "trial": "3"}
-        | {"sacrum": names[0], "tibia": names[1]},
-        {"subject": "07", "session": "pre", "condition": "SOT4", "trial": "1", "sacrum": names[2]},
-    ]
-    assert draft.findings[0].observation.endswith(": notes.txt.")
-
-
-@pytest.mark.parametrize("name", ["manifest.csv", "manifest.xlsx"])
-def test_a_draft_runs_and_is_never_overwritten(tmp_path, stancekit_cli, name):
-    (folder := tmp_path / "data").mkdir()
-    for seed, trial in enumerate(("p1_EO", "p1_EC")):
-        write_trial(folder, trial, seed=seed)
-    assert stancekit_cli("manifest", folder, "--out", tmp_path / name)[0] == 0
-    assert run_study(tmp_path / name, **FORWARD).measures["trials_used"] == 2
-    status, _, stderr = stancekit_cli("manifest", folder, "--out", tmp_path / name)
-    assert status == 2
-    assert "left as it is" in stderr

@@ -10,12 +10,9 @@ from stancekit.study.kinds.kind import Inputs, Kind, Outcome
 
 if TYPE_CHECKING:
     from stancekit.standing.analysis import StandingResult
-    from stancekit.study.api import Study
-    from stancekit.study.dataset import Dataset
-    from stancekit.study.report.blocks import Chapter
-    from stancekit.study.tables import Tables
 
 SITES = ("sacrum", "tibia")
+_LEAN = ("lean_start_s", "lean_end_s")
 _BANDWIDTH = "COP and COM bandwidth (Hz)"
 NOAMANI_COP_MEASURES = (
     "cop_mvelo_mm_s",
@@ -32,20 +29,23 @@ NOAMANI_COP_MEASURES = (
 
 
 def analyze_sensors(inputs: Inputs) -> "StandingResult":
-    """The columns have the names of `analyze`'s arguments."""
+    """The columns have the names of `analyze`'s arguments, but for the two ends of the lean."""
     from stancekit.api.standing import analyze
 
     if "sacrum" not in inputs.files:
         raise InputError("The sacrum cell is empty, and a tibia recording alone gives no measures.")
     cells: dict[str, Any] = {**inputs.files, **inputs.numbers, **inputs.texts}
-    options = {column: cells[column] for column in (*IMU.files, *IMU.numbers, *IMU.texts) if column in cells}
+    options = {column: cells[column] for column in IMU.columns if column in cells}
     options |= {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
-    return analyze(**options)
+    lean_s = tuple(options.pop(column) for column in _LEAN if column in options)
+    if len(lean_s) == 1:
+        raise InputError(f"A lean needs both {' and '.join(_LEAN)}. Fill in the other, or empty both.")
+    return analyze(**options, lean_s=(lean_s[0], lean_s[1]) if lean_s else None)
 
 
 def analyze_imu(inputs: Inputs) -> Outcome:
     from stancekit.standing.body import Proportions
-    from stancekit.study.equilibrium import equilibrium_measures, sway_from_leans_deg
+    from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_leans_deg
 
     result = analyze_sensors(inputs)
     measures, unavailable, signals = dict(result.measures), dict(result.unavailable), result.signals
@@ -77,11 +77,13 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     setup = {"trial length (s)": settings["duration_s"], "height (m)": settings["height_m"] or "not given"}
     sites = [site for site in SITES if site in settings]
     for site in sites:
+        # A lean finds a slightly different direction each time, and corrects for it.
+        forward = "the lean" if _LEAN[0] in inputs.numbers else settings[f"{site}_forward"]
         setup |= {
             f"{site} file": settings[f"{site}_format"],
             f"{site} rate (Hz)": settings[f"{site}_rate_hz"],
             f"{site} gyroscope": "yes" if settings[f"{site}_gyro"] else "no",
-            f"{site} axes": f"{settings[f'{site}_forward']} forward and {settings[f'{site}_up']} up",
+            f"{site} axes": f"{forward} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
     if settings["model_bandwidth_hz"] is not None:
@@ -89,23 +91,11 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     return setup | {"IMUs": " and ".join(sites)}
 
 
-def _add_tables(dataset: "Dataset", tables: "Tables") -> None:
-    from stancekit.study.ensemble import add_ensemble_coherence
-
-    add_ensemble_coherence(dataset, tables)
-
-
-def _chapters(study: "Study") -> "list[Chapter]":
-    from stancekit.study.report.imu import imu_chapters
-
-    return imu_chapters(study)
-
-
 IMU = Kind(
     name="imu",
     files=(*SITES, "sacrum_gyro", "tibia_gyro"),
     companions=("sacrum_gyro", "tibia_gyro"),
-    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m"),
+    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m", *_LEAN),
     texts=("sacrum_forward", "tibia_forward", "sacrum_sensor", "tibia_sensor", "acc_unit", "gyro_unit", "sync"),
     file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk|h5", "tibia": "tibia|shank|shin|leg"},
     analyze=analyze_imu,
@@ -135,6 +125,4 @@ IMU = Kind(
         "estimated with a two-link model and Winter's proportions."
     ),
     narrow_setup={_BANDWIDTH: (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)},
-    add_tables=_add_tables,
-    chapters=_chapters,
 )
