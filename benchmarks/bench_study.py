@@ -1,7 +1,6 @@
 """`stancekit study` at ten times the cohort: from simulated two-sensor trials, and from a ready table of measures.
 
-With the table, the statistics and pages are all the work. `--cores` adds about four minutes: two cores against one,
-and memory against raw data.
+With the table, the statistics and pages are all the work. Then two cores against one, and memory against raw data.
 """
 
 import argparse
@@ -124,7 +123,6 @@ def compare_cores(scratch: Path, full: Path, full_mb: float, two: dict[str, floa
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cores", action="store_true", help="also compare two cores with one")
     parser.add_argument("--child", nargs=3, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.child:
@@ -139,8 +137,7 @@ def main() -> None:
         small, large = (show("recordings", measure(manifest, "two", 2)) for manifest in (few, full))
         show_growth(small, large)
         show("again, with nothing changed", measure(full, "two", 2))
-        if arguments.cores:
-            compare_cores(scratch, full, full_mb, large)
+        compare_cores(scratch, full, full_mb, large)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Lines of text from a file, a folder, a zip archive or a workbook, so that one parser serves them all."""
 
+import os
 import re
 import unicodedata
 import zipfile
@@ -79,12 +80,21 @@ def is_archive(path: Path) -> bool:
 
 def open_folder(folder: Path) -> Bundle:
     """The text tables in a folder, and in the `meta` folder that phone apps put inside it."""
+    names = sorted([*file_names(folder), *(f"meta/{name}" for name in file_names(folder / "meta"))])
+    return {name: partial(_sheet_in, folder, name) for name in names if _is_table(name.removeprefix("meta/"))}
+
+
+def file_names(folder: Path) -> list[str]:
+    """Of a folder's own files, or none if it cannot be listed. A whole study may lie in it, so no `Path` is built."""
     try:
-        paths = [*folder.iterdir(), *folder.glob("meta/*")]
+        with os.scandir(folder) as entries:
+            return [entry.name for entry in entries if entry.is_file()]
     except OSError:
-        return {}
-    tables = sorted((path for path in paths if _is_table(path.name) and path.is_file()), key=Path.as_posix)
-    return {path.relative_to(folder).as_posix(): partial(read_sheet, path) for path in tables}
+        return []
+
+
+def _sheet_in(folder: Path, name: str) -> Sheet:
+    return read_sheet(folder / name)
 
 
 def open_archive(path: Path) -> Bundle:

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path, PurePosixPath
 
 from stancekit.errors import InputError
@@ -73,10 +73,10 @@ def gyro_beside(sensor: Sensor) -> Sensor | None:
     own = "" if context is None else PurePosixPath(context.name).name.lower()
     if context is None or not _ACC_WORD.search(own):
         return None
-    found = []
+    found, gyros = [], [(short, name) for short, name in context.beside().items() if _GYRO_WORD.search(short)]
     for wanted in dict.fromkeys([own, own.replace("uncalibrated", "")]):
         keys = _name_keys(wanted, _ACC_WORD)
-        if found := [name for short, name in context.beside().items() if keys & _name_keys(short, _GYRO_WORD)]:
+        if found := [name for short, name in gyros if keys & _name_keys(short, _GYRO_WORD)]:
             break
     if len(found) > 1:
         raise InputError(
@@ -92,9 +92,10 @@ def matching_gyro(gyros: Sequence[Sensor], sensor: Sensor) -> Sensor | None:
     return gyros[0] if len(gyros) == 1 else next((each for each in gyros if each.label == sensor.label), None)
 
 
-def _name_keys(name: str, word: re.Pattern[str]) -> set[tuple[str, str]]:
+@lru_cache(maxsize=50_000)  # each trial of a study asks about every file in its folder
+def _name_keys(name: str, word: re.Pattern[str]) -> frozenset[tuple[str, str]]:
     name = _RATE_IN_NAME.sub("", name)
-    return {(name[: match.start()], name[match.end() :]) for match in word.finditer(name)}
+    return frozenset((name[: match.start()], name[match.end() :]) for match in word.finditer(name))
 
 
 def _self_contained(path: Path) -> list[Sensor] | None:

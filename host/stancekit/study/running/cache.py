@@ -7,13 +7,13 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
 import stancekit
 import stancekit_core
-from stancekit.files.sheets import open_folder
+from stancekit.files.sheets import file_names, open_folder
 from stancekit.files.text import MAX_FILE_BYTES
 from stancekit.findings import Finding, Severity
 from stancekit.study.kinds import Inputs, Outcome
@@ -61,12 +61,17 @@ def _rest_of_export(path: Path) -> set[Path]:
     """A phone's metadata and, for a lone accelerometer, its gravity and the gyroscope that is named like it."""
     found = {path.with_name("Metadata.csv"), path.with_name("metadata.csv"), *path.parent.glob("meta/*")}
     if "acc" in path.name.lower():
-        rest = _QUANTITY_WORDS.sub("", path.name.lower())
-        for each in path.parent.iterdir():
-            name = each.name.lower()
-            if name in ("gravity.csv", "metadata.csv") or ("gyr" in name and _QUANTITY_WORDS.sub("", name) == rest):
-                found.add(each)
+        rest = _without_quantity(path.name.lower())
+        for each in file_names(path.parent):
+            name = each.lower()
+            if name in ("gravity.csv", "metadata.csv") or ("gyr" in name and _without_quantity(name) == rest):
+                found.add(path.with_name(each))
     return found
+
+
+@lru_cache(maxsize=50_000)  # each trial asks about every file in its folder
+def _without_quantity(name: str) -> str:
+    return _QUANTITY_WORDS.sub("", name)
 
 
 @cache
