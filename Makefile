@@ -7,10 +7,10 @@ demo: .venv/installed
 	$(BIN)/stancekit demo --out stancekit-demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 sweep: .venv/installed-dev
-	$(BIN)/pytest -n auto -m sweep
+	$(BIN)/pytest -n auto --dist worksteal -m sweep
 
 hil: .venv/installed-dev
 	$(BIN)/pytest tests/hil -m ''

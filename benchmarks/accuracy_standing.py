@@ -1,4 +1,4 @@
-"""Prints the tables of docs/validation.md: real pairs, the physics engine, and a wrong body model."""
+"""Prints the tables of docs/standing-validation.md: real pairs, the physics engine, and a wrong body model."""
 
 from dataclasses import replace
 

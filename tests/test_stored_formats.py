@@ -1,4 +1,4 @@
-"""Files as the first release stored them, from simulated nodes. Every later release must open them whole."""
+"""Files as the first release stored them, from simulated nodes, and its names. Every later release must keep them."""
 
 import csv
 import json
@@ -10,6 +10,7 @@ import stancekit
 from stancekit_node.pairing import load_pairing
 from stancekit_node.settings import load_settings
 from tests.support.data import ROOT
+from tests.support.interface import interface
 
 VERSION_1 = ROOT / "tests" / "fixtures" / "version-1"
 COUNT_SUMS = {
@@ -62,3 +63,8 @@ def test_a_result():
     today = stancekit.analyze(VERSION_1 / "sacrum.skr", VERSION_1 / "tibia.skr", height_m=1.75, end_s=3)
     assert set(stored["measures"]) <= set(today.measures)
     assert set(table.dtype.names) <= set(today.signals)
+
+
+@pytest.mark.parametrize("frozen", sorted(VERSION_1.parent.glob("*/interface.txt")), ids=lambda path: path.parent.name)
+def test_every_released_name_still_exists(frozen):
+    assert set(frozen.read_text(encoding="utf-8").splitlines()) - set(interface()) == set()

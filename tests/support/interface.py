@@ -52,3 +52,18 @@ def measures():
         if names := {one.name for each in sections if isinstance(each, catalogue.Section) for one in each.measures}:
             found[module.name] = sorted(names)
     return found
+
+
+def interface():
+    """Each name as one line of text."""
+    parts = {"command": commands(), "python": python_names(), "measures": measures()}
+    return [
+        line
+        for part, owners in parts.items()
+        for owner, names in owners.items()
+        for line in (f"{part} {owner}", *(f"{part} {owner}: {name}" for name in names))
+    ]
+
+
+if __name__ == "__main__":
+    print("\n".join(interface()))

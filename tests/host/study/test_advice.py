@@ -18,7 +18,7 @@ from tests.support.data import ROOT
 from tests.support.trials import pulse, worn_pair
 
 # Of commands and files that a study has no use for.
-NOT_IN_A_STUDY = {"--versus", "--speed", "--duration", "--step-length", "--step-width", "--seed"}
+NOT_IN_A_STUDY = {"--sensor", "--versus", "--speed", "--duration", "--step-length", "--step-width", "--seed"}
 
 
 @pytest.mark.parametrize(
