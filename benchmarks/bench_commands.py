@@ -7,7 +7,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import time_ratios
 from tests.support.trials import FORWARD_FLAGS, worn_pair, write_pair
 
 SCIPY_SCRIPT = """
@@ -33,10 +33,9 @@ def main() -> None:
         }
         commands = [[sys.executable, "-c", SCIPY_SCRIPT, *files], *(command for command, _ in targets.values())]
         jobs = (partial(subprocess.run, command, check=True, capture_output=True) for command in commands)
-        script_s, *ours_s = best_seconds(*jobs, rounds=5, clock=time.perf_counter)
-    print(f"The SciPy script: {script_s:.2f} s")
-    for (name, (_, target)), seconds in zip(targets.items(), ours_s, strict=True):
-        print(f"{name}: {seconds:.2f} s, {seconds / script_s:.2f} x (target: at most {target:g})")
+        ratios = time_ratios(*jobs, rounds=9, clock=time.perf_counter)
+    for (name, (_, target)), ratio in zip(targets.items(), ratios, strict=True):
+        print(f"{name}: {ratio:.2f} x the SciPy script (target: at most {target:g})")
 
 
 if __name__ == "__main__":

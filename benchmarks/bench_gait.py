@@ -6,7 +6,7 @@ from pathlib import Path
 
 import ezc3d
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import time_ratios
 from stancekit.api.walking import gait
 from stancekit.files.markers import read_markers
 from stancekit.walking.targets import make_targets
@@ -25,13 +25,8 @@ def measure(path: Path, markers: int) -> None:
     extra = {f"M{number}": walk.points["LPSI"] + 0.01 * number for number in range(markers - len(walk.points))}
     write_c3d(path, replace(walk, points={**walk.points, **extra}, events=()))
     recording = read_markers(path)
-    analysis_s, ezc3d_s = best_seconds(
-        lambda: gait(recording, targets=targets, height_m=1.75), lambda: ezc3d.c3d(str(path)), rounds=7
-    )
-    print(
-        f"{markers} markers: analysis {1000 * analysis_s:.0f} ms, reading {1000 * ezc3d_s:.0f} ms, "
-        f"ratio {analysis_s / ezc3d_s:.2f} (target: at most {TARGET_RATIO:g})"
-    )
+    (ratio,) = time_ratios(lambda: ezc3d.c3d(str(path)), lambda: gait(recording, targets=targets, height_m=1.75))
+    print(f"{markers} markers: {ratio:.2f} x reading the file (target: at most {TARGET_RATIO:g})")
 
 
 def main() -> None:

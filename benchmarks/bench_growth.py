@@ -2,13 +2,12 @@
 
 import tempfile
 import tracemalloc
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import stancekit
-from benchmarks.timing import best_seconds
+from benchmarks.timing import Job, time_ratios
 from stancekit.sim.body import simulate_stance
 from tests.support import plates
 from tests.support.markers import write_c3d
@@ -16,7 +15,6 @@ from tests.support.trials import assess, worn_pair, write_pair
 from tests.support.walker import simulate_walk
 
 GROWTH = 10
-Job = Callable[[], object]
 
 
 def standing(folder: Path, duration_s: float) -> Job:
@@ -56,7 +54,7 @@ def peak_bytes(job: Job) -> int:
 
 
 def repeated(job: Job) -> None:
-    """Short runs are timed together, since one brief run is more often lucky than a long one."""
+    """As much input as the long job has."""
     for _ in range(GROWTH):
         job()
 
@@ -65,10 +63,10 @@ def main() -> None:
     for what, (prepare, duration_s) in CASES.items():
         with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
             short, long = prepare(Path(first), duration_s), prepare(Path(second), GROWTH * duration_s)
-            shorts_s, long_s = best_seconds(partial(repeated, short), long, rounds=7)
+            (ratio,) = time_ratios(partial(repeated, short), long, rounds=15)
             short_bytes, long_bytes = peak_bytes(short), peak_bytes(long)
         print(
-            f"{what}, {duration_s} s to {GROWTH * duration_s} s: {GROWTH * long_s / shorts_s:.1f} x the time, "
+            f"{what}, {duration_s} s to {GROWTH * duration_s} s: {GROWTH * ratio:.1f} x the time, "
             f"{long_bytes / short_bytes:.1f} x the memory, up to {long_bytes / 1e6:.0f} MB (target: at most {GROWTH})"
         )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import time_ratios
 from stancekit.files.imu import read_recording, recording_csv
 from tests.support.makers import known
 
@@ -16,12 +16,8 @@ TARGET_RATIO = 1.5
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "sacrum.csv")).write_text(recording_csv(known(60, 256)))
-        ours_s, numpy_s = best_seconds(
-            partial(read_recording, path), partial(np.loadtxt, path, delimiter=",", skiprows=1)
-        )
-    print(
-        f"60 s at 256 Hz: {1000 * ours_s:.1f} ms, {ours_s / numpy_s:.2f} x loadtxt (target: at most {TARGET_RATIO:g})"
-    )
+        (ratio,) = time_ratios(partial(np.loadtxt, path, delimiter=",", skiprows=1), partial(read_recording, path))
+    print(f"60 s at 256 Hz: {ratio:.2f} x loadtxt (target: at most {TARGET_RATIO:g})")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,11 @@
 """The standing analysis against plain SciPy and micromotion."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from micromotion import cop_sway_metrics  # GPL, so a yardstick only
 
-from benchmarks.timing import best_seconds
+from benchmarks.timing import Job, time_ratios
 from stancekit.standing.sway import planar_sway
 from tests.support import reference
 from tests.support.trials import assess, worn_pair
@@ -16,9 +15,9 @@ DURATIONS_S = {"exactly 60 s": (60,), "uneven lengths": (59.87, 60.07, 60.29)}
 SWAY_SCALES = {"quiet": 1, "large sway": 4}
 
 
-def compare(what: str, ours: Callable[[], object], yardstick: str, theirs: Callable[[], object]) -> None:
-    ours_s, theirs_s = best_seconds(ours, theirs)
-    print(f"{what}: {ours_s / theirs_s:.2f} x {yardstick} (target: at most 1)")
+def compare(what: str, ours: Job, yardstick: str, theirs: Job) -> None:
+    (ratio,) = time_ratios(theirs, ours, rounds=60)
+    print(f"{what}: {ratio:.2f} x {yardstick} (target: at most 1)")
 
 
 def all_measures(pairs: list) -> None:

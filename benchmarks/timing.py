@@ -1,17 +1,24 @@
 """Side-by-side timing."""
 
+import statistics
 import time
 from collections.abc import Callable
 
+Job = Callable[[], object]
 
-def best_seconds(
-    *jobs: Callable[[], object], rounds: int = 25, clock: Callable[[], float] = time.process_time
+
+def time_ratios(
+    yardstick: Job, *jobs: Job, rounds: int = 25, clock: Callable[[], float] = time.process_time
 ) -> list[float]:
-    """Each job's least time, by default of the CPU. They take turns, so a busy spell slows them alike."""
-    best = [float("inf")] * len(jobs)
-    for _ in range(rounds):
-        for index, job in enumerate(jobs):
-            started = clock()
-            job()
-            best[index] = min(best[index], clock() - started)
-    return best
+    """Each job's time over the yardstick's, by default of the CPU, as the median of rounds in which they take turns.
+
+    A shared machine's speed changes from second to second, so only times from the same round compare.
+    """
+
+    def seconds(job: Job) -> float:
+        started = clock()
+        job()
+        return clock() - started
+
+    times_s = [[seconds(job) for job in (yardstick, *jobs)] for _ in range(rounds)]
+    return [statistics.median(each[index] / each[0] for each in times_s) for index in range(1, len(jobs) + 1)]

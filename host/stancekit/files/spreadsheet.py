@@ -76,6 +76,8 @@ def xlsx_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
 
 
 def _plain(value: object) -> str | float | None:
+    if isinstance(value, float):  # nearly every cell, and much quicker to ask than `Real`
+        return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, Integral):
