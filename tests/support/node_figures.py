@@ -11,13 +11,12 @@ from stancekit.nodes.record import MAX_CONDITION_BYTES, MAX_SUBJECT_BYTES
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.pair import NodePair
-from stancekit.sim.nodes.runtime import compile_stage
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount
 from stancekit_node.radio import RECEIVE_BUFFER_BYTES
 from tests.support.data import real_data
 from tests.support.nodes import ask, node, outcome, pair_by_buttons, trial, worn_nodes
-from tests.support.runtimes import micropython, run_script
+from tests.support.runtimes import compile_stage, micropython, run_script
 from tests.support.trials import FORWARD
 
 SWAY_SCALES = np.geomspace(0.25, 10, 100)  # of quiet stance

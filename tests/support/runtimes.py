@@ -11,9 +11,18 @@ from pathlib import Path
 import mpy_cross
 import pytest
 
-from stancekit.sim.nodes.runtime import compile_stage, find_runtime, stage_firmware
+from stancekit.nodes.firmware import compiled_firmware
+from stancekit.sim.nodes.runtime import find_runtime, stage_firmware
 
 SUPPORT = Path(__file__).parent
+
+
+def compile_stage(folder, target):
+    """Replace the staged firmware's source with what `stancekit node install` would copy."""
+    for name, content in compiled_firmware(target).items():
+        path = folder / name.removeprefix("lib/")
+        path.with_suffix(".py").unlink()
+        path.write_bytes(content)
 
 
 def micropython(*, viper=False):

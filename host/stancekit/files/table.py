@@ -83,7 +83,7 @@ class Table:
         if not len(numbers.values):
             raise InputError(f"{self.path}: there are no rows of numbers below the header on line {self.header_line}.")
         if is_cut:
-            observation = f"The last line of {self.path.name} is incomplete and was left out."
+            observation = f"The last line of {self.path.name} seems to be cut short, and was left out."
             finding = Finding(Severity.INFO, "incomplete_line", observation, "Check that the file is whole.")
             return replace(numbers, findings=(finding,))
         return numbers

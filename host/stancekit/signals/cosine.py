@@ -17,7 +17,7 @@ class CosineBasis:
     rate_hz: float
 
     @classmethod
-    def of(cls, count: int, *, rate_hz: float, settling_s: float) -> "CosineBasis":
+    def for_filter(cls, count: int, *, rate_hz: float, settling_s: float) -> "CosineBasis":
         """A length with large prime factors transforms five times as slowly, so it is mirrored on to a quick one.
 
         That is exact for a filter which forgets within `settling_s`.
@@ -26,6 +26,11 @@ class CosineBasis:
         if bins != count:
             bins = fft.next_fast_len(count + round(settling_s * rate_hz), real=True)
         return cls(count, bins if bins and bins <= 2 * count else count, rate_hz)
+
+    @classmethod
+    def for_statistics(cls, count: int, *, rate_hz: float) -> "CosineBasis":
+        """Mirrored samples count twice in a power, so this adds as few as it can: 0.4 % on average."""
+        return cls(count, fft.next_fast_len(count) or count, rate_hz)
 
     @property
     def frequency_hz(self) -> Array:

@@ -17,7 +17,7 @@ def lowpass(values: Array, cutoff_hz: float, *, rate_hz: float) -> Array:
     SciPy's default padding pins the output to the first and last raw samples, which turns their noise into
     sway. The cosine transform mirrors without end, so the filter's gain applied there is exactly this filter.
     """
-    basis = CosineBasis.of(len(values), rate_hz=rate_hz, settling_s=SETTLING_CYCLES / cutoff_hz)
+    basis = CosineBasis.for_filter(len(values), rate_hz=rate_hz, settling_s=SETTLING_CYCLES / cutoff_hz)
     spectra = basis.transform(values)
     spectra *= cosine_gain(basis, cutoff_hz)
     return basis.inverse(spectra).reshape(values.shape)

@@ -32,7 +32,6 @@ OFFSET_T_SQUARED = 9.0
 MAX_OFFSET_M = 0.25
 SMALL_ANGLE_RAD = 0.025  # below this the second pass would move the COP by about 0.03 mm RMS at most
 FIT_BAND_HZ = (0.2, 2.0)
-SETTLING_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,7 @@ def orientation(
         np.zeros_like(tibia_acc_m_s2) if rates is None else rates - rates.mean(axis=0)
         for rates in (tibia_gyr_rad_s, sacrum_gyr_rad_s)
     ]
-    basis = CosineBasis.of(len(tibia_acc_m_s2), rate_hz=rate_hz, settling_s=SETTLING_S)
+    basis = CosineBasis.for_statistics(len(tibia_acc_m_s2), rate_hz=rate_hz)
     guess = _GyroGuess(acc, gyr, body, basis)
     fusion = Fusion(body, has_gyro, floors or NoiseFloors.none(), basis, guess.remainder_spectra)
     fit = guess.fit() if all(has_gyro) else None

@@ -50,7 +50,7 @@ class Segment:
     @cached_property
     def _acc_cosine(self) -> tuple[CosineBasis, Array]:
         settling_s = SETTLING_CYCLES / LOWEST_CUTOFF_HZ
-        basis = CosineBasis.of(len(self.acc_m_s2), rate_hz=ANALYSIS_RATE_HZ, settling_s=settling_s)
+        basis = CosineBasis.for_filter(len(self.acc_m_s2), rate_hz=ANALYSIS_RATE_HZ, settling_s=settling_s)
         return basis, basis.transform(self.acc_m_s2)
 
     @cached_property

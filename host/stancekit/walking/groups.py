@@ -9,7 +9,6 @@ from statsmodels.nonparametric.smoothers_lowess import lowess
 
 from stancekit.arrays import Array, Mask
 from stancekit.errors import InputError
-from stancekit.signals.runs import runs
 
 ALPHA = 0.05
 LOESS_SPAN = 0.1  # of the cycle; the paper does not state its own
@@ -42,12 +41,6 @@ class PointwiseTest:
     @property
     def significant(self) -> Mask:
         return self.ln_p < self.ln_limit
-
-    @property
-    def spans_pct(self) -> list[tuple[float, float]]:
-        """The stretches of the cycle below the line."""
-        step = 100 / (len(self.t) - 1)
-        return [(first * step, (last - 1) * step) for first, last in runs(self.significant)]
 
 
 def lower_side_first(left: Array | None, right: Array | None) -> Array:

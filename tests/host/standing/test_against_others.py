@@ -1,12 +1,14 @@
 """The whole analysis against real recordings, plain SciPy and a physics engine."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.signal import welch
 
 import stancekit
+from stancekit.signals.cosine import CosineBasis
 from stancekit.sim.sensor import SensorErrors, add_errors
 from stancekit.standing.body import Body
 from stancekit.standing.dynamics import inverse_dynamics
@@ -35,6 +37,19 @@ def test_real_pairs(pair):
     assert result.measures["acc_rms_ap_m_s2"] == pytest.approx(rms, rel=0.02)
     assert not codes(result, "error")
     assert "noisy_cop" in codes(result)  # chest sensors with 30 times an LSM6DSOX's gyroscope floor
+
+
+@pytest.mark.parametrize(("pair", "end_s"), [("p1", 30.01), ("p4", 20.03), ("p8", 14.99), ("p5", 45.07)])
+def test_extending_an_uneven_length_leaves_noisy_recordings_as_they_are(pair, end_s, monkeypatch):
+    paths = real_data(f"standing/{pair}_trunk.csv"), real_data(f"standing/{pair}_leg.csv")
+    run = partial(assess, *paths, sacrum_forward="+z", tibia_forward="+y", end_s=end_s)
+    quick = run()
+    monkeypatch.setattr(CosineBasis, "for_statistics", lambda count, rate_hz: CosineBasis(count, count, rate_hz))
+    exact = run()
+    assert quick.mechanics.orientation.fusion.basis.bins > exact.mechanics.orientation.fusion.basis.bins
+    assert quick.settings["model_bandwidth_hz"] == exact.settings["model_bandwidth_hz"]
+    for name in ("cop_mvelo_mm_s", "cop_rdist_mm", "ankle_moment_rms_sagittal_nm_kg"):
+        assert quick.measures[name] == pytest.approx(exact.measures[name], rel=0.02)
 
 
 @pytest.mark.parametrize("hip_share", [0.0, 0.1, 1.0])

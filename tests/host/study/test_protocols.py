@@ -148,6 +148,20 @@ def test_a_protocol_score_is_widened_by_the_conditions_that_it_rests_on():
     )
 
 
+def test_a_published_protocol_score_is_widened_without_rows_for_its_conditions(tmp_path):
+    (path := tmp_path / "published.csv").write_text(
+        "measure,condition,across,n,sem,trials_averaged\nsot_composite,whole protocol,sessions,30,2,3\n"
+    )
+    rows = [
+        {"subject": "a", "session": visit, "condition": f"SOT{number}", "equilibrium_score": 70 + 8 * visit}
+        for visit in (1, 2)
+        for number in range(1, 7)
+    ]
+    changes = analyze_table(pd.DataFrame(rows), retest=path).tables["changes"].set_index("measure")
+    assert changes.loc["sot_composite", "mdc95"] == pytest.approx(1.96 * 2**0.5 * 2 * 3**0.5)
+    assert changes.loc["sot_composite", "verdict"] == "within measurement error"
+
+
 def test_a_retest_table_of_ones_own_needs_five_columns(tmp_path):
     (path := tmp_path / "published.csv").write_text("measure,condition,across,n,sem\nsway,EO,Sessions,24,5.39\n")
     (change,) = analyze_table(visits({"a": [10, 25]}), retest=path).tables["changes"].itertuples()

@@ -46,12 +46,12 @@ def test_welch_matches_scipy_and_the_line_is_the_papers():
     assert test.t == pytest.approx(expected.statistic)
     assert test.ln_p == pytest.approx(np.log(expected.pvalue))
     assert test.ln_limit == pytest.approx(-4.09, abs=0.005)
-    assert any(start < 30 < end for start, end in test.spans_pct)
+    assert test.significant[29:32].all()
 
 
 def test_welch_on_one_person_or_identical_curves():
     same = GroupCurve(np.ones((3, 101)))
-    assert pointwise_welch(same, same).spans_pct == []
+    assert not pointwise_welch(same, same).significant.any()
     with pytest.raises(InputError, match="two people"):
         pointwise_welch(same, GroupCurve(np.ones((1, 101))))
 

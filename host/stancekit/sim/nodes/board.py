@@ -22,7 +22,7 @@ CALL_S = 0.0001  # the firmware's own computing takes no virtual time, so each c
 SEND_S = 0.0004
 SOFT_RESET_S = 0.05
 _CLOCK_AT_POWER_ON = datetime(2000, 1, 1)
-_BUTTON_PIN, _LED_PIN, _BATTERY_PIN = 0, 13, 2
+_BUTTON_PIN, _LED_PIN = 0, 13
 _BATTERY_DIVIDER = 3.7624
 
 
@@ -34,10 +34,14 @@ class Wiring:
     scl: int
     pixel: int
     pixel_power: int
-    sensor_power: int | None
+    sensor_power: int | None = None
+    battery_adc: int | None = None
 
 
-WIRINGS = {"feather_esp32s3": Wiring(3, 4, 33, 21, 7), "feathers3": Wiring(8, 9, 40, 39, None)}
+WIRINGS = {
+    "feather_esp32s3": Wiring(sda=3, scl=4, pixel=33, pixel_power=21, sensor_power=7),
+    "feathers3": Wiring(sda=8, scl=9, pixel=40, pixel_power=39, battery_adc=2),
+}
 
 
 @dataclass(frozen=True)
@@ -219,7 +223,7 @@ class Board:
         if operation == wire.RANDOM:
             return 0, self._random.randbytes(request.first), CALL_S
         if operation == wire.READ_ADC:
-            is_wired = (self.setup.board, request.first) == ("feathers3", _BATTERY_PIN)
+            is_wired = request.first == self._wiring.battery_adc
             return is_wired * round(1000 * self.bus.battery_mv / _BATTERY_DIVIDER), b"", CALL_S
         return self.flash.serve(request, self._now_s)
 

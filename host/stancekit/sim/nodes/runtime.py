@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from stancekit.nodes.firmware import VIPER_DECORATOR, compiled_firmware, firmware_files
+from stancekit.nodes.firmware import VIPER_DECORATOR, firmware_files
 
 _PROBE = """
 import sys, vfs
@@ -66,11 +66,3 @@ def stage_firmware(folder: Path, *, viper: bool) -> None:
         text = path.read_text(encoding="utf-8")
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text if viper else text.replace(VIPER_DECORATOR, ""), encoding="utf-8")
-
-
-def compile_stage(folder: Path, target: str | None) -> None:
-    """Replace the staged firmware's source with what `stancekit node install` would copy."""
-    for name, content in compiled_firmware(target).items():
-        path = folder / name.removeprefix("lib/")
-        path.with_suffix(".py").unlink()
-        path.write_bytes(content)

@@ -147,14 +147,15 @@ def _histories(dataset: Dataset, errors: Errors) -> dict[tuple[str, str, str], l
 
 
 def _shortfall(dataset: Dataset, errors: Errors, measure: str, subject: str, visit: int, condition: str) -> float:
-    """A protocol score has the largest of the conditions that it rests on."""
+    """A protocol score has the largest of the conditions that it rests on. Its own row serves those that have none."""
+    own = errors.get((measure, dataset.conditions.identity(condition)))
     sources = [(measure, condition)]
     if condition == WHOLE_PROTOCOL:
         sources = [(column, dataset.conditions.label_of(code) or code) for column, code in sources_of(measure)]
     ratios = [
         error.trials_averaged / count
         for name, label in sources
-        if (error := errors.get((name, dataset.conditions.identity(label))))
+        if (error := errors.get((name, dataset.conditions.identity(label)), own))
         and (count := dataset.trial_count(name, subject, visit, label))
     ]
     return max([1.0, *ratios])
