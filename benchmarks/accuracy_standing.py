@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import stancekit
+from stancekit.sim.sensor import mount
 from tests.support.data import DATA
 from tests.support.physics import MODES_DEG, engine_trial, errors_against
 from tests.support.trials import assess, no_gyro
@@ -63,6 +64,11 @@ def main() -> None:
             name,
             [errors_against(each, assess(each.sacrum, each.tibia, **wrong)) for each in trials for wrong in options],
         )
+
+    print("\nThe tibia's sensor turned to either side")
+    for heading_deg in (5, 10, 20):
+        turned = [(each, mount(each.tibia, heading_deg=sign * heading_deg)) for each in trials for sign in (-1, 1)]
+        print_worst(f"{heading_deg}°", [errors_against(each, assess(each.sacrum, tibia)) for each, tibia in turned])
 
 
 if __name__ == "__main__":

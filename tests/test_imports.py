@@ -38,7 +38,7 @@ ALLOWED = {
     "study": {*MEASURES, "api", "files", "report", "stancekit_core"},
     "nodes": {*MEASURES, "files", "study", "stancekit_core", "stancekit_node"},
     "sim": {*MEASURES, "files", "nodes", "report", "stancekit_core", "stancekit_node"},
-    "demo": {*MEASURES, "api", "files", "report", "sim"},
+    "demo": {*MEASURES, "api", "export", "files", "report", "sim"},
 }
 BOARD_MODULES = {"esp32", "espnow", "machine", "micropython", "neopixel", "network", "vfs"}
 NETWORK_MODULES = {"ftplib", "http", "httpx", "requests", "smtplib", "socket", "ssl", "urllib", "urllib3"}

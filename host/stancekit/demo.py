@@ -8,11 +8,11 @@ import numpy as np
 
 from stancekit.api.standing import analyze
 from stancekit.arrays import Array
-from stancekit.files.imu import read_recording, recording_csv
+from stancekit.export.plain import recording_files
+from stancekit.files.imu import read_recording
 from stancekit.files.node_log import parse_node_log
 from stancekit.files.output import replace_files
 from stancekit.files.results import result_files
-from stancekit.findings import Finding
 from stancekit.report.page import render
 from stancekit.report.standing import covariance_picture, standing_report
 from stancekit.report.standing_summary import standing_cards
@@ -63,11 +63,11 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
     for person in PEOPLE:
         screening = _screen(person)
         logs = {f"{site}.skr": content for site, content in screening.logs.items()}
-        tables = {
-            f"{site}.csv": recording_csv(parse_node_log(content, site).recording())
-            for site, content in screening.logs.items()
-        }
-        results[person] = result = _analyze_files(person, tables, (SIMULATED, *screening.findings))
+        findings = (SIMULATED, *(each for each in screening.findings if each.code != SIMULATED.code))
+        tables: dict[str, str] = {}
+        for site, content in screening.logs.items():
+            tables |= recording_files(site, replace(parse_node_log(content, site).recording(), findings=findings))
+        results[person] = result = _analyze_files(person, tables)
         stories[person] = (
             f"{person.story} On their own, the nodes show “{screening.extras['verdict']}”, "
             f"from a Strategy Index of {screening.measures['strategy_index']:+.2f}."
@@ -100,11 +100,13 @@ def _screen(person: Person) -> ScreenResult:
     return screen(sacrum, tibia, sacrum_forward=FORWARD, tibia_forward=FORWARD, seed=person.seed)
 
 
-def _analyze_files(person: Person, inputs: dict[str, str], findings: tuple[Finding, ...]) -> StandingResult:
+def _analyze_files(person: Person, inputs: dict[str, str]) -> StandingResult:
     """Go through the reader, so that analysing the written files gives exactly the same result."""
-    recordings = []
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in inputs.items():
-            (path := Path(scratch, name)).write_text(content, encoding="utf-8")
-            recordings.append(replace(read_recording(path), source=f"{person.folder}/{name}", findings=findings))
+            Path(scratch, name).write_text(content, encoding="utf-8")
+        recordings = [
+            replace(read_recording(Path(scratch, name)), source=f"{person.folder}/{name}")
+            for name in ("sacrum.csv", "tibia.csv")
+        ]
     return analyze(*recordings, height_m=HEIGHT_M, mass_kg=MASS_KG, sacrum_forward=FORWARD, tibia_forward=FORWARD)

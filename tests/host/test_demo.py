@@ -27,4 +27,6 @@ def test_demo_shows_both_strategies_and_its_command_reproduces_the_result(stance
 
     monkeypatch.chdir(tmp_path / "simulated-hip")
     command = shlex.split(stdout.splitlines()[-1])[1:]
-    assert json.loads(stancekit_cli(*command, "--json")[1])["measures"] == results["hip"]["measures"]
+    again = json.loads(stancekit_cli(*command, "--json")[1])
+    assert again["measures"] == results["hip"]["measures"]
+    assert [finding["code"] for finding in again["findings"]].count("simulated") == 1

@@ -155,9 +155,10 @@ PLACEMENT = Section(
         Measure("target_steps_missed", "Steps near no target", "", "Over 30 cm AP or 20 cm ML away; left out", 0),
     ),
     departures=(
-        "The paper does not define mid-stance; we take the time midway between heel strike and toe-off. It shows one- "
-        "sided results for the right leg only, whereas our overall means pool both feet. Without a second-metatarsal "
-        "marker the toe marker is used. Steps near no target are left out of the means. Scatter and hits are ours."
+        "The paper does not define mid-stance; we take the time midway between heel strike and toe-off. It shows "
+        "one-sided results for the right leg only, whereas our overall means pool both feet. Without a "
+        "second-metatarsal marker the toe marker is used. Steps near no target are left out of the means. "
+        "Scatter and hits are ours."
     ),
 )
 

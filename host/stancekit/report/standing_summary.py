@@ -23,7 +23,7 @@ KEY_MEASURES = tuple(
         "ankle_moment_rms_sagittal_nm_kg",
     )
 )
-_COP_DOUBTS = {"poor_model_fit", "posture_shift", "sensors_unrelated", "sensors_turned"}
+_COP_DOUBTS = {"poor_model_fit", "posture_shift", "sensors_unrelated", "sensors_turned", "sensors_askew"}
 _SPEED_DOUBTS = {"noisy_cop", "no_gyro", "noise_floor_hidden", "knock", "clock_offset", "clock_drift"}
 _STRATEGY_DOUBTS = {"brisk_sway", "heading_unverified", "sensors_unrelated"}
 _STRATEGIES = {

@@ -20,6 +20,7 @@ from stancekit.standing.body import Proportions
 from stancekit.standing.cancellation import Cancellation, cancellation
 from stancekit.standing.checks.coordination import brisk_sway, noisy_cancellation
 from stancekit.standing.checks.noise import band_noise, hidden_floor, low_snr
+from stancekit.standing.checks.placement import askew
 from stancekit.standing.coherence import Coherence, coherence
 from stancekit.standing.frame import describe_direction, nearest_axis
 from stancekit.standing.fusion import BANDWIDTH_HZ
@@ -62,6 +63,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
         pattern = strategy(sacrum.acc_m_s2[:, 0], tibia.acc_m_s2[:, 0], rate_hz=rate_hz, start_s=trial.span_s[0])
         values |= columns.strategy_measures(pattern)
         findings += brisk_sway(sacrum, tibia, pattern)
+        findings += askew(trial.tibia_turn_rad, pattern) if model is not None else []
         signals["covariance_index"] = np.interp(
             trial.time_s, pattern.time_s, pattern.covariance_index, left=np.nan, right=np.nan
         )

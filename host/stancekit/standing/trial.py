@@ -35,6 +35,7 @@ class Trial:
     findings: tuple[Finding, ...]
     unworn_sites: tuple[str, ...]
     feet_moved: bool
+    tibia_turn_rad: float | None
 
     @property
     def segments(self) -> list[Segment]:
@@ -77,10 +78,13 @@ def prepare_trial(recordings: Mapping[str, Recording], options: Options) -> Tria
     findings += moved
     if not moved:
         findings += [finding for segment in segments for finding in strap.check(segment, span_s[0])]
+    turn_rad = None
     if len(segments) == 2 and not unworn and not moved:
-        findings += pair.check(*segments)
+        noticed, turn_rad = pair.check(*segments)
+        findings += noticed
     tibia = segments[1] if len(segments) == 2 else None
-    return Trial(segments[0], tibia, span_s, tuple(findings), tuple(each.site for each in unworn), bool(moved))
+    unworn_sites = tuple(each.site for each in unworn)
+    return Trial(segments[0], tibia, span_s, tuple(findings), unworn_sites, bool(moved), turn_rad)
 
 
 def _to_body_frame(

@@ -232,6 +232,18 @@ def test_turned_sensors_are_told_from_a_hip_strategy(hip_share, heading_deg, sev
     assert turned.severity == severity
 
 
+@pytest.mark.parametrize(
+    ("hip_share", "heading_deg", "warned"), [(1, 0, False), (1, 12, True), (0.3, -20, True), (0, 20, False)]
+)
+def test_a_slight_turn_is_a_caution_where_it_spoils_the_cop(hip_share, heading_deg, warned):
+    sacrum, tibia = worn_pair(hip_share=hip_share)
+    turned = mount(tibia, heading_deg=heading_deg)
+    result = assess(sacrum, turned)
+    excess = result.measures["cop_mvelo_mm_s"] / assess(sacrum, tibia).measures["cop_mvelo_mm_s"]
+    assert ("sensors_askew" in codes(result, "warning")) == (excess > 1.1) == warned
+    assert "sensors_askew" not in codes(assess(sacrum, turned, height_m=None))
+
+
 def test_a_half_turn_that_cannot_be_checked_is_doubted():
     paths = real_data("standing/p5_trunk.csv"), real_data("standing/p5_leg.csv")
     assert "heading_unverified" in codes(assess(*paths, sacrum_forward="+z", tibia_forward="-y"))

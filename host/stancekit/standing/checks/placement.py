@@ -13,23 +13,22 @@ from stancekit.findings import Finding, Severity
 from stancekit.signals.spectra import Spectra
 from stancekit.standing.checks.translation import Translation, correlation_by_lag
 from stancekit.standing.segment import Segment
+from stancekit.standing.strategy import Strategy
 
 TILT_BAND_HZ = (0.0, 0.5)
 MIN_CORRELATION = 0.6
 MIN_OVER_NOISE = 3.0
 SWAPPED_RATIO = 1.5
+ASKEW_RAD = math.radians(8)
 TURNED_RAD = math.radians(25)
 REVERSED_RAD = math.radians(60)
 
 
 def check(sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation) -> list[Finding]:
     """Look for swapped sensors, and for sensors turned against each other."""
-    correlation, turn_rad = cmath.polar(correlation_by_lag(hips.values, shank.values, 0)[0])
-    # Only a shared movement well above the noise is evidence: a trembling knee is neither.
-    clear = correlation > MIN_CORRELATION and max(hips.over_noise, shank.over_noise) > MIN_OVER_NOISE
-
+    turn_rad = clear_turn_rad(hips, shank)
     findings = []
-    if clear and shank.power > SWAPPED_RATIO**2 * hips.power:
+    if turn_rad is not None and shank.power > SWAPPED_RATIO**2 * hips.power:
         findings.append(
             Finding(
                 Severity.ERROR,
@@ -41,7 +40,7 @@ def check(sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation
         )
     if sacrum.forward is None or tibia.forward is None:
         return findings
-    if not clear:
+    if turn_rad is None:
         # Slow tilt can show a quarter turn, but a half turn looks just like a hip strategy.
         correlation, turn_rad = _relative_heading(sacrum.acc_spectra(TILT_BAND_HZ), tibia.acc_spectra(TILT_BAND_HZ))
         if correlation < MIN_CORRELATION or abs(turn_rad) < REVERSED_RAD:
@@ -51,6 +50,27 @@ def check(sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation
     if abs(turn_rad) > TURNED_RAD:
         findings.append(_turned(turn_rad))
     return findings
+
+
+def clear_turn_rad(hips: Translation, shank: Translation) -> float | None:
+    """How far left of the sacrum's the tibia's forward axis faces, to about 3°, or None without evidence."""
+    correlation, turn_rad = cmath.polar(correlation_by_lag(hips.values, shank.values, 0)[0])
+    # Only a shared movement well above the noise is evidence: a trembling knee is neither.
+    is_clear = correlation > MIN_CORRELATION and max(hips.over_noise, shank.over_noise) > MIN_OVER_NOISE
+    return turn_rad if is_clear else None
+
+
+def askew(turn_rad: float | None, strategy: Strategy) -> list[Finding]:
+    """In hip sway the COP is the small difference of the links' terms, so a slight turn between them spoils it."""
+    if turn_rad is None or strategy.label == "ankle" or not ASKEW_RAD < abs(turn_rad) <= TURNED_RAD:
+        return []
+    observation = (
+        f"The tibia's forward axis faces about {abs(math.degrees(turn_rad)):.0f}° "
+        f"{'left' if turn_rad > 0 else 'right'} of the sacrum's. With sway at the hips, that inflates the COP's "
+        "speed and areas."
+    )
+    advice = "Turn both sensors to face straight ahead, or calibrate them with --lean."
+    return [Finding(Severity.WARNING, "sensors_askew", observation, advice)]
 
 
 def _relative_heading(upper: Spectra, lower: Spectra) -> tuple[float, float]:

@@ -148,7 +148,7 @@ def _merged_names(rows: list[dict[str, str]], unread: list[str]) -> list[Finding
             cell.setdefault(words, next(row[column] for column in FILE_COLUMNS if column in row))
     cases = [" and ".join(list(cell.values())[:2]) for cell in cells.values() if len(cell) > 1]
     observation = f"Files whose names differ in other words are drafted as repeats of one condition: {some(cases, 3)}."
-    advice = "If they are not repeats, give them their own condition or session, or remove a row."
+    advice = "If they are not repeats, give them their own subject, condition or session, or remove a row."
     return [Finding(Severity.WARNING, "unlike_repeats", observation, advice)] * bool(cases)
 
 

@@ -14,6 +14,9 @@ _FIELDS = {
     "trial": r"(?:trial|run|rep|t|r) ?0*(\d+)",
     "subject": r"sub ([^ /]+)|((?:subject|subj|sub|participant|patient|id|p|s) ?\d+)",
 }
+# A first folder is the person's, unless it has a group's name or an ID such as C01 follows it.
+_GROUP_WORDS = r"controls?|healthy|normals?|references?|patients?|cases?|young|old(?:er)?|elderly|stroke"
+_GROUP_FOLDER = re.compile(rf"\s*((?i:{_GROUP_WORDS})(?= /\s*[^\W\d])|[^\W\d]+(?= /\s*[A-Z]{{1,2}}\d\d+\b)) /")
 TARGET_WALKING = "target walking"
 _WALK = r"(?:walk(?:ing)?|gait)"
 _WAYS_TO_WALK = {
@@ -37,6 +40,8 @@ def read_name(name: str, *, is_walk: bool) -> tuple[dict[str, str], str]:
             before, text = text[: match.start()], text.replace(match[0], "", 1)
             if field == "subject" and (folders := re.findall(r"([^/]*\w[^/]*)/", before)):
                 fields["group"] = folders[-1].strip()
+    if "subject" not in fields and (grouped := _GROUP_FOLDER.match(text)):
+        fields["group"], text = grouped[1], text[grouped.end() :]
     left = text.replace("/", " ").split()
     if "subject" not in fields and left and len(fields) + len(left) > 1:
         fields["subject"] = left.pop(0)
