@@ -26,6 +26,7 @@ def drafted(folder, *names):
         ("Healthy/anna_EO_sacrum.csv", {"subject": "anna", "group": "Healthy", "condition": "HS-EO"}),
         ("anna/EO_take02_sacrum.csv", {"subject": "anna", "condition": "HS-EO"}),
         ("anna/EO_02_sacrum.csv", {"subject": "anna", "condition": "HS-EO", "trial": "2"}),
+        ("control/01_EO_sacrum.csv", {"subject": "01", "group": "control", "condition": "HS-EO"}),
         ("HC_01_EC_sacrum.csv", {"subject": "HC_01", "condition": "HS-EC"}),
         ("P07_25-03-2024_EO_sacrum.csv", {"subject": "P07", "condition": "HS-EO", "date": "25-03-2024"}),
     ],

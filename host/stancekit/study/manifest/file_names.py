@@ -16,7 +16,7 @@ _FIELDS = {
 }
 # A first folder is the person's, unless it has a group's name or an ID such as C01 follows it.
 _GROUP_WORDS = r"controls?|healthy|normals?|references?|patients?|cases?|young|old(?:er)?|elderly|stroke"
-_GROUP_FOLDER = re.compile(rf"\s*((?i:{_GROUP_WORDS})(?= /\s*[^\W\d])|[^\W\d]+(?= /\s*[A-Z]{{1,2}}\d\d+\b)) /")
+_GROUP_FOLDER = re.compile(rf"\s*((?i:{_GROUP_WORDS})(?= /[\s/]*\w)|[^\W\d]+(?= /\s*[A-Z]{{1,2}}\d\d+\b)) /")
 TARGET_WALKING = "target walking"
 _WALK = r"(?:walk(?:ing)?|gait)"
 _WAYS_TO_WALK = {
