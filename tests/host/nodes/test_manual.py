@@ -40,9 +40,7 @@ def test_from_new_boards_to_a_study(plug_in, stancekit_cli, capsys, monkeypatch)
                 nodes.obey(f"turn {role} {face[1]}")
 
     *daily, set_up = examples("docs/node-recording.md")
-    monkeypatch.setattr(
-        "tests.support.manual.examples", lambda page: [set_up, *daily]
-    )  # the page says that it comes first
+    monkeypatch.setattr("tests.support.manual.examples", lambda page: [set_up, *daily])  # as the page tells users
     monkeypatch.setattr(setup, "tell", turn_as_told)
     motions = {role: in_case(motion, role) for role, motion in zip(ROLES, stance_motions(20), strict=True)}
     short = {"settings.json": b'{"trial_s": 20, "countdown_s": 4}'}
@@ -50,9 +48,9 @@ def test_from_new_boards_to_a_study(plug_in, stancekit_cli, capsys, monkeypatch)
         plug_in(nodes)
         printed = run_examples("docs/node-recording.md", stancekit_cli, capsys)
         assert [logs_on_flash(nodes, role) for role in ROLES] == [{}, {}]
-    [result] = [json.loads(path.read_bytes()) for path in Path("trials").glob("*/result.json")]
-    assert (result["strategy"], result["settings"]["height_m"]) == ("ankle", 1.68)
-    assert "error" not in {finding["severity"] for finding in result["findings"]}
+    results = [json.loads(path.read_bytes()) for path in Path("trials").glob("*/result.json")]
+    assert [(each["strategy"], each["settings"]["height_m"]) for each in results] == [("ankle", 1.68)] * 9
+    assert "error" not in {finding["severity"] for each in results for finding in each["findings"]}
     assert (printed.count("erased 9 logs"), len(read_manifest(Path("study.csv")).trials)) == (2, 8)
 
 
