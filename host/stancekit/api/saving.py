@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stancekit.errors import InputError
 from stancekit.files.output import replace_files
@@ -9,13 +10,15 @@ from stancekit.files.results import result_files
 from stancekit.plate.analysis import PlateResult
 from stancekit.result import Result
 from stancekit.standing.analysis import StandingResult
-from stancekit.walking.analysis import GaitResult
+
+if TYPE_CHECKING:
+    from stancekit.walking.analysis import GaitResult
 
 _ONE_INPUT = ("sacrum", "tibia", "plate", "versus", "targets", "markers")
 _SEVERAL_INPUTS = ("sacrum_files", "tibia_files")
 
 
-def save(result: StandingResult | PlateResult | GaitResult, folder: str | PathLike[str]) -> Path:
+def save(result: "StandingResult | PlateResult | GaitResult", folder: str | PathLike[str]) -> Path:
     """Write report.html, result.json and signals.csv, all or none, and return the report's path.
 
     Other files in the folder are left alone, and the trial's own recordings are never overwritten.
@@ -37,6 +40,9 @@ def _report(result: Result) -> str:
         from stancekit.report.plate import plate_report
 
         return plate_report(result)
+
+    from stancekit.walking.analysis import GaitResult  # it brings scipy.signal, which the others do without
+
     if isinstance(result, GaitResult):
         from stancekit.report.walking import walking_report
 

@@ -46,11 +46,12 @@ def resample(signal: EvenSignal, *, start_s: float, count: int, rate_hz: float) 
         values = lowpass(values, ANTI_ALIAS_SHARE * rate_hz, rate_hz=signal.rate_hz)
     position = (start_s - signal.start_s + np.arange(count) / rate_hz) * signal.rate_hz
     if signal.rate_hz >= 2 * rate_hz:
-        return _between_rows(position, values)
+        return between_rows(position, values)
     return np.column_stack([ndimage.map_coordinates(column, [position], order=5, mode="mirror") for column in values.T])
 
 
-def _between_rows(position: Array, values: Array) -> Array:
+def between_rows(position: Array, values: Array) -> Array:
+    """Straight lines between rows, held at the ends. Columns that are not contiguous are copied at each call."""
     position = np.clip(position, 0, len(values) - 1)
     row = np.minimum(position.astype(np.intp), len(values) - 2)
     before, after = values.T.take(row, axis=1), values.T.take(row + 1, axis=1)

@@ -9,7 +9,7 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.recording import Recording
-from stancekit.signals.resample import even_out, resample
+from stancekit.signals.resample import between_rows, even_out, resample
 from stancekit.signals.runs import Span
 from stancekit.sim.nodes.imu import Motion
 from stancekit.standing import frame
@@ -85,12 +85,10 @@ def _motion(sensor: Samples, span_s: Span) -> Motion:
     near = sensor.during(span_s, margin=1)
     count = round((span_s[1] - span_s[0]) * TABLE_RATE_HZ)
     even = even_out(near.time_s, near.values, rate_hz=sensor.rate_hz)
-    table = np.zeros((count, 6))
+    table = np.zeros((count, 6), order="F")
     table[:, : near.values.shape[1]] = resample(even, start_s=span_s[0], count=count, rate_hz=TABLE_RATE_HZ)
 
     def motion(time_s: Array) -> Array:
-        position = np.minimum(time_s * TABLE_RATE_HZ, count - 1)
-        row = np.minimum(position.astype(np.intp), count - 2)
-        return np.asarray(table[row] + (position - row)[:, None] * (table[row + 1] - table[row]))
+        return between_rows(time_s * TABLE_RATE_HZ, table)
 
     return motion

@@ -22,4 +22,5 @@ def check(sacrum: Segment, tibia: Segment) -> tuple[list[Finding], float | None]
     timing = clocks.check(hips, shank)
     if any(finding.severity is Severity.ERROR for finding in timing):
         return timing, None
-    return timing + placement.check(sacrum, tibia, hips, shank), placement.clear_turn_rad(hips, shank)
+    turn_rad = placement.clear_turn_rad(hips, shank)
+    return timing + placement.check(sacrum, tibia, hips, shank, turn_rad), turn_rad

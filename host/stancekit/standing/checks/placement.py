@@ -24,9 +24,10 @@ TURNED_RAD = math.radians(25)
 REVERSED_RAD = math.radians(60)
 
 
-def check(sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation) -> list[Finding]:
-    """Look for swapped sensors, and for sensors turned against each other."""
-    turn_rad = clear_turn_rad(hips, shank)
+def check(
+    sacrum: Segment, tibia: Segment, hips: Translation, shank: Translation, turn_rad: float | None
+) -> list[Finding]:
+    """Look for swapped sensors, and for sensors turned against each other. `turn_rad` is `clear_turn_rad`'s."""
     findings = []
     if turn_rad is not None and shank.power > SWAPPED_RATIO**2 * hips.power:
         findings.append(
