@@ -1,4 +1,4 @@
-"""A two-link body that sways, and what ideal sensors on it read.
+"""A rigid two-link body that sways, and what ideal sensors on it read. `lifelike` has a body that bends.
 
 The movement is prescribed, not controlled: seeded noise shaped like the spectrum of quiet stance, shared
 between an ankle mode (both links together) and a hip mode (the trunk against the legs).
@@ -60,10 +60,9 @@ def simulate_stance(
     `hip_share` runs from 0 (ankle strategy) to 1 (hip strategy), and may be a function of time in seconds.
     A `sway_scale` of 1 is quiet stance, with a COP speed of about 9 mm/s.
     """
-    if not (duration_s > 0 and rate_hz > 0 and sway_scale >= 0):
-        raise InputError("A simulated trial needs a positive duration and rate, and a scale of 0 or more.")
-    body = body or Body(1.75)
-    time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
+    if not sway_scale >= 0:
+        raise InputError("A simulated trial needs a scale of 0 or more.")
+    body, time_s = body or Body(1.75), sample_times(duration_s, rate_hz)
     leg, trunk = (
         LinkMotion(*(sway_scale * curve(time_s, order) for order in range(3)))
         for curve in _rotation_curves(duration_s, hip_share, np.random.default_rng(seed))
@@ -77,11 +76,22 @@ def simulate_stance(
     return SimulatedStance(sacrum, tibia, leg, trunk, inverse_dynamics(leg, trunk, body), body)
 
 
-def _rotation_curves(duration_s: float, hip_share: HipShare, random: np.random.Generator) -> list[BSpline]:
-    knots_s = np.arange(-MARGIN_S, duration_s + MARGIN_S, 1 / KNOT_RATE_HZ)
-    share = hip_share(knots_s) if callable(hip_share) else np.full(len(knots_s), hip_share)
+def sample_times(duration_s: float, rate_hz: float) -> Array:
+    if not (duration_s > 0 and rate_hz > 0):
+        raise InputError("A simulated trial needs a positive duration and rate.")
+    return np.arange(round(duration_s * rate_hz), dtype=np.float64) / rate_hz
+
+
+def hip_shares(hip_share: HipShare, time_s: Array) -> Array:
+    share = hip_share(time_s) if callable(hip_share) else np.full(len(time_s), hip_share)
     if not ((share >= 0) & (share <= 1)).all():
         raise InputError("hip_share must stay between 0 and 1.")
+    return share
+
+
+def _rotation_curves(duration_s: float, hip_share: HipShare, random: np.random.Generator) -> list[BSpline]:
+    knots_s = np.arange(-MARGIN_S, duration_s + MARGIN_S, 1 / KNOT_RATE_HZ)
+    share = hip_shares(hip_share, knots_s)
 
     def sway(rms_rad: float, slow_hz: float, fast_hz: float) -> Array:
         frequency_hz = np.fft.rfftfreq(len(knots_s), 1 / KNOT_RATE_HZ)
