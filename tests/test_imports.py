@@ -37,7 +37,7 @@ ALLOWED = {
     "inspection": {*MEASURES, "files", "report"},
     "study": {*MEASURES, "api", "files", "report", "stancekit_core"},
     "nodes": {*MEASURES, "files", "study", "stancekit_core", "stancekit_node"},
-    "sim": {*MEASURES, "files", "nodes", "report", "stancekit_core", "stancekit_node"},
+    "sim": {*MEASURES, "files", "nodes", "report", "study", "stancekit_core", "stancekit_node"},
     "demo": {*MEASURES, "api", "export", "files", "report", "sim"},
 }
 BOARD_MODULES = {"esp32", "espnow", "machine", "micropython", "neopixel", "network", "vfs"}

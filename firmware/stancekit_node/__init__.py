@@ -1,3 +1,3 @@
 """Firmware of the sacrum and tibia nodes."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -17,11 +17,12 @@ from stancekit.report.page import render
 from stancekit.report.standing import covariance_picture, standing_report
 from stancekit.report.standing_summary import standing_cards
 from stancekit.report.summary import SIMULATED_PERSON
-from stancekit.sim.body import SIMULATED, HipShare, simulate_stance
+from stancekit.sim.body import SIMULATED, HipShare
+from stancekit.sim.lifelike import simulate_person
 from stancekit.sim.nodes.screen import ScreenResult, screen
+from stancekit.sim.person import Person as SimulatedPerson
 from stancekit.sim.sensor import add_errors, mount
 from stancekit.standing.analysis import StandingResult
-from stancekit.standing.body import Body
 
 HEIGHT_M = 1.75
 MASS_KG = 70.0
@@ -34,24 +35,31 @@ class Person:
     folder: str
     title: str
     story: str
+    condition: str
     hip_share: HipShare
-    sway_scale: float
     seed: int
 
 
 def _turning_to_the_hips(time_s: Array) -> Array:
-    return np.asarray(0.5 + 0.5 * np.tanh((time_s - 13) / 1.5))
+    return np.asarray(0.5 + 0.5 * np.tanh((time_s - 7) / 1.0))
 
 
 PEOPLE = (
-    Person("simulated-ankle", "Keeps to the ankles", "This body sways as one rod throughout.", 0.0, 1.0, 1),
+    Person(
+        "simulated-ankle",
+        "Keeps to the ankles",
+        "This person stands on a firm floor with open eyes, and sways mostly as one rod.",
+        "eyes_open_firm",
+        0.0,
+        5,
+    ),
     Person(
         "simulated-hip",
         "Turns to the hips",
-        "This body sways more, and after about 10 s it starts to bend at the hips.",
+        "This person stands with closed eyes, and after about 5 s starts to bend at the hips.",
+        "eyes_closed_firm",
         _turning_to_the_hips,
-        1.5,
-        2,
+        4,
     ),
 )
 
@@ -79,7 +87,7 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
             **vars(person),
             "story": stories[person],
             "cards": standing_cards(result),
-            "findings": [finding for finding in result.findings if finding != SIMULATED],
+            "findings": [finding for finding in result.findings if finding != SIMULATED and not finding.measures],
             "picture": covariance_picture(result, person.folder),
         }
         for person, result in results.items()
@@ -90,9 +98,8 @@ def run_demo(folder: Path) -> dict[Person, StandingResult]:
 
 
 def _screen(person: Person) -> ScreenResult:
-    stance = simulate_stance(
-        hip_share=person.hip_share, sway_scale=person.sway_scale, body=Body(HEIGHT_M), seed=person.seed
-    )
+    who = SimulatedPerson(person.seed, HEIGHT_M)
+    stance = simulate_person(who, condition=person.condition, hip_share=person.hip_share)
     sacrum, tibia = (
         add_errors(mount(ideal, pitch_deg=PITCH_DEG[site]), seed=10 * person.seed + index)
         for index, (site, ideal) in enumerate((("sacrum", stance.sacrum), ("tibia", stance.tibia)))

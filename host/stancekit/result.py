@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
 from stancekit.arrays import Array
-from stancekit.findings import ROUTINE_CODES, Finding, Severity
+from stancekit.findings import Finding, limits_of, trust_of
 from stancekit.version import __version__
 
 RESULT_FORMAT = 1
@@ -16,6 +16,7 @@ RESULT_FORMAT = 1
 class Result:
     """Flat `measures`, None where one cannot be computed, with the reason under its name in `unavailable`.
 
+    `intervals` has the 95 % interval of each headline measure that has one.
     `signals` are columns of equal length, `time_s` first. They go to a table of their own, not to JSON.
     `extras` are a command's own top-level JSON entries, such as a spectrum.
     """
@@ -27,6 +28,8 @@ class Result:
         "trust",
         "settings",
         "measures",
+        "intervals",
+        "limits",
         "unavailable",
         "findings",
     )
@@ -35,6 +38,7 @@ class Result:
     settings: Mapping[str, Any]
     measures: Mapping[str, float | None]
     unavailable: Mapping[str, str] = field(default_factory=dict)
+    intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     signals: Mapping[str, Array] = field(default_factory=dict, repr=False)
     extras: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -42,11 +46,13 @@ class Result:
 
     @property
     def trust(self) -> Literal["good", "caution", "unreliable"]:
-        """The verdict of the worst finding that is not routine."""
-        severities = {finding.severity for finding in self.findings if finding.code not in ROUTINE_CODES}
-        if Severity.ERROR in severities:
-            return "unreliable"
-        return "caution" if Severity.WARNING in severities else "good"
+        """Whether the trial itself was sound. A limit on some of its measures does not count against it."""
+        return trust_of(self.findings)
+
+    @property
+    def limits(self) -> dict[str, list[str]]:
+        """The codes of the findings that limit each measure, for the measures that have any."""
+        return limits_of(self.findings, self.measures)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -56,6 +62,8 @@ class Result:
             "trust": self.trust,
             "settings": dict(self.settings),
             "measures": dict(self.measures),
+            "intervals": {name: list(ends) for name, ends in self.intervals.items()},
+            "limits": self.limits,
             "unavailable": dict(self.unavailable),
             "findings": [
                 {"severity": each.severity.value, "code": each.code, "message": each.message, "advice": each.advice}

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from stancekit.recording import GRAVITY_M_S2
+from stancekit.standing import mounting as host_mounting
 from stancekit.standing import strategy as host_strategy
-from stancekit.standing import trial as host_trial
 from stancekit.standing.checks import movement as host_movement
 from stancekit.standing.checks import noise as host_noise
 from stancekit_core import movement, strategy, sway
@@ -14,9 +14,8 @@ from stancekit_core import movement, strategy, sway
 LIMITS = {
     "threshold": (strategy.THRESHOLD_Q10 / 1024, host_strategy.THRESHOLD),
     "label": (strategy.LABEL_THRESHOLD_PCT / 100, host_strategy.LABEL_THRESHOLD),
-    "not worn": (sway.MOTIONLESS_UM_S2 / 1e6, host_noise.MOTIONLESS_M_S2["low"]),
-    "gravity": (sway.GRAVITY_TOLERANCE_UG / 1e6, host_trial.GRAVITY_TOLERANCE),
-    "forward": (sway.VERTICAL_SINE_SQUARED_PERMILLE / 1000, math.sin(host_trial.VERTICAL_RAD) ** 2),
+    "gravity": (sway.GRAVITY_TOLERANCE_UG / 1e6, host_mounting.GRAVITY_TOLERANCE),
+    "forward": (sway.VERTICAL_SINE_SQUARED_PERMILLE / 1000, math.sin(host_mounting.VERTICAL_RAD) ** 2),
     "swing": (math.radians(movement.STEP_TIBIA_RATE_DPS), host_movement.STEP_TIBIA_RATE_RAD_S),
 }
 for site in ("sacrum", "tibia"):
@@ -31,3 +30,9 @@ for site in ("sacrum", "tibia"):
 def test_limit(name):
     ours, hosts = LIMITS[name]
     assert ours == pytest.approx(hosts, rel=0.002)
+
+
+def test_a_node_calls_unworn_whatever_the_host_does():
+    """The host first takes the sensor's noise out, and a node knows its own."""
+    with_noise_m_s2 = math.hypot(host_noise.MOTIONLESS_M_S2, math.sqrt(2) * 70e-6 * GRAVITY_M_S2)
+    assert with_noise_m_s2 < sway.MOTIONLESS_UM_S2 / 1e6 < 1.3 * with_noise_m_s2

@@ -29,6 +29,8 @@ def analyze(
     sacrum_forward: Direction | None = None,
     tibia_forward: Direction | None = None,
     lean_s: tuple[float, float] | None = None,
+    bow_s: tuple[float, float] | None = None,
+    steps_s: tuple[float, float] | None = None,
     start_s: float | None = None,
     end_s: float | None = None,
     rate_hz: float | None = None,
@@ -49,8 +51,9 @@ def analyze(
 ) -> StandingResult:
     """Assess one standing trial from files or recordings.
 
-    Each sensor needs a forward axis (such as `"+x"`, or three numbers), unless `lean_s` gives the span of a
-    calibration lean. Times are seconds from the first sample, and sensor heights are from the floor.
+    Two sensors each need a forward axis (such as `"+x"`, or three numbers), unless `steps_s`, `bow_s` or `lean_s`
+    gives the span of such a movement. Times are seconds from the first sample, and sensor heights are from the floor.
+    With neither `start_s` nor `end_s`, any handling of the sensors at the two ends is left out.
     `rate_hz`, `acc_unit` and `gyro_unit` go to `read_recording`, as do each site's `sensor` and `gyro`. Without
     `tibia`, a sensor so labelled in the sacrum's file is used, unless `tibia_sensor` is `"none"`.
 
@@ -64,6 +67,8 @@ def analyze(
         sacrum_forward=sacrum_forward,
         tibia_forward=tibia_forward,
         lean_s=lean_s,
+        bow_s=bow_s,
+        steps_s=steps_s,
         start_s=start_s,
         end_s=end_s,
         sacrum_height_m=sacrum_height_m,
@@ -81,7 +86,10 @@ def analyze(
     if plate is not None and not isinstance(plate, PlateRecording):
         plate = read_plate(plate)
     aligned = align(recordings, sync, start_s=start_s, end_s=end_s)
-    result = analyze_recordings(aligned.recordings, replace(options, start_s=aligned.start_s, end_s=aligned.end_s))
+    options = replace(options, start_s=aligned.start_s, end_s=aligned.end_s)
+    result = analyze_recordings(aligned.recordings, options, trim=start_s is None and end_s is None)
+    if result.settings["sensors_exchanged"]:
+        recordings = {"sacrum": recordings["tibia"], "tibia": recordings["sacrum"]}
     result = replace(
         result,
         settings={**result.settings, **_file_settings(recordings), **aligned.settings},

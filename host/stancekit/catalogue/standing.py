@@ -2,6 +2,8 @@
 
 from stancekit.catalogue.measure import Measure, Section
 
+METHOD_VERSION = 2  # goes up whenever the same recording would give values that do not compare with earlier ones
+
 AXES = {"ap": "AP", "ml": "ML"}
 BANDS = {"low": "0-1 Hz", "high": "1-5 Hz"}
 
@@ -96,7 +98,7 @@ COP = Section(
     ),
     departures=(
         "Prieto's formulas come from secondary sources, not from the full paper. From inertial sensors the COP is a "
-        "model's estimate, with the power of the sensors' noise taken out."
+        "model's estimate: of two links from two sensors, and of a single pendulum from one."
     ),
 )
 
@@ -125,10 +127,21 @@ def _isway(prefix: str) -> tuple[Measure, ...]:
     )
 
 
+SWAY_ANGLE = Section(
+    "Sway as an angle",
+    "RMS of ISway, Mancini 2012",
+    (Measure("sway_rms_deg", "Sway angle", "°", "RMS sway of the sacrum in all directions, as a tilt", 2),),
+    departures=(
+        "Each sway angle is the tilt at which gravity alone would give the sacrum's RMS acceleration. Quick sway adds "
+        "to it too, so it is a little more than the pelvis really tilts."
+    ),
+)
 SACRUM_RMS = Section(
     "Sacrum sway by axis",
     "Baston 2014",
     (
+        Measure("sway_rms_ap_deg", "Sway angle, AP", "°", "RMS forward-backward sway, as a tilt", 2),
+        Measure("sway_rms_ml_deg", "Sway angle, ML", "°", "RMS sideways sway, as a tilt", 2),
         Measure("acc_rms_ap_m_s2", "Sacrum RMS, AP", "m/s²", "Amount of forward-backward sway"),
         Measure("acc_rms_ml_m_s2", "Sacrum RMS, ML", "m/s²", "Amount of sideways sway"),
     ),
@@ -189,12 +202,19 @@ DYNAMICS = Section(
             for axis, name in AXES.items()
         ),
         *_loads(("nm_kg", "N·m/kg"), ("n_kg", "N/kg")),
-        Measure("model_fit_pct", "Model fit", "%", "Share of the accelerations that the two-link body explains", 0),
-        Measure("cop_noise_pct", "Noise taken out of the COP", "%", "How much sensor noise had lengthened its path", 0),
+        Measure("model_fit_pct", "Model fit", "%", "Share of the accelerations that a rigid two-link body explains", 0),
+        Measure(
+            "cop_noise_pct",
+            "Noise kept out of the COP",
+            "%",
+            "How much spine, skin and sensor noise would add to its path",
+            0,
+        ),
     ),
     departures=(
-        "Noamani aligns each accelerometer with gravity. We solve the pendulum model for both links, because an "
-        "accelerometer is no inclinometer above 0.5 Hz. The model fit and the noise share are ours."
+        "Noamani aligns each accelerometer with gravity. We fit a body with knees, a spine, breathing and skin, "
+        "because an accelerometer is no inclinometer above 0.5 Hz and a person is not two rigid links. The model fit "
+        "and the noise share are ours."
     ),
 )
 ABSOLUTE_LOADS = Section("Loads for this body mass", "Noamani 2020", _loads(("nm", "N·m"), ("n", "N")))
@@ -203,6 +223,7 @@ SECTIONS = (
     STRATEGY,
     COHERENCE,
     CANCELLATION,
+    SWAY_ANGLE,
     SACRUM_RMS,
     COP,
     COP_BY_AXIS,
@@ -213,3 +234,8 @@ SECTIONS = (
     ABSOLUTE_LOADS,
 )
 MEASURES = {measure.name: measure for section in SECTIONS for measure in section.measures}
+MODELLED = (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)
+
+
+def names(*sections: Section) -> tuple[str, ...]:
+    return tuple(measure.name for section in sections for measure in section.measures)

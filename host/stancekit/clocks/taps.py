@@ -14,6 +14,7 @@ NOISE_FACTOR = 10
 BASELINE_S = 0.25
 RINGING_S = 0.4  # jolts this close together are one event
 MAX_TAP_S = 1.0  # anything longer is handling or walking
+MIN_POSTURE_COSINE = 0.8  # a sensor that tilts further around a jolt is in a bow or a step
 CLUSTER_S = 2.5
 COMPARABLE_SHARE = 0.4
 MIN_QUIET_S = 5.0
@@ -67,8 +68,8 @@ def quiet_stretches(recording: Recording) -> list[Quiet]:
         last = jolts[number].first if number < len(jolts) else len(time_s) - 1
         if time_s[last] - time_s[first] >= MIN_QUIET_S and _sways(slow[first:last], width):
             nearby = int(CLUSTER_S / RINGING_S) + 1
-            before = _tap(time_s, acc, jolts[max(number - nearby, 0) : number][::-1])
-            after = _tap(time_s, acc, jolts[number : number + nearby])
+            before = _tap(time_s, acc, slow, jolts[max(number - nearby, 0) : number][::-1])
+            after = _tap(time_s, acc, slow, jolts[number : number + nearby])
             stretches.append(Quiet(float(time_s[first]), float(time_s[last]), before, after))
     return sorted(stretches, key=lambda each: -each.length_s)
 
@@ -87,14 +88,17 @@ def _sways(slow_m_s2: Array, width: int) -> bool:
     return len(inner) > 1 and bool(np.linalg.norm(inner.std(axis=0)) > RESTING_M_S2)
 
 
-def _tap(time_s: Array, acc: Array, outward: list[_Jolt]) -> Tap | None:
-    """Of the jolts going outward from a quiet stretch, the nearest strong one, if it is brief."""
+def _tap(time_s: Array, acc: Array, slow: Array, outward: list[_Jolt]) -> Tap | None:
+    """Of the jolts going outward from a quiet stretch, the nearest strong one, if it is brief and upright."""
     if not outward:
         return None
     cluster = [each for each in outward if abs(time_s[each.first] - time_s[outward[0].first]) < CLUSTER_S]
     strongest_m_s2 = max(each.size_m_s2 for each in cluster)
     jolt, *others = (each for each in cluster if each.size_m_s2 >= COMPARABLE_SHARE * strongest_m_s2)
     if time_s[jolt.last] - time_s[jolt.first] > MAX_TAP_S or not jolt.first:
+        return None
+    around = slow[slice(*np.searchsorted(time_s, time_s[jolt.first] + np.array([-MAX_TAP_S, MAX_TAP_S])))]
+    if (around @ around[0] < MIN_POSTURE_COSINE * np.linalg.norm(around, axis=1) * np.linalg.norm(around[0])).any():
         return None
     # The impact is the first steep rise. The fall before a heel lands lowers the reading, so it does not count.
     rows = slice(max(jolt.first - 2, 0), jolt.last + 2)

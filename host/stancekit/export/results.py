@@ -31,15 +31,22 @@ def _measure_names(results: Mapping[str, Result]) -> list[str]:
 
 def _measures(results: Mapping[str, Result]) -> _Table:
     names = _measure_names(results)
-    return ["result", "command", "trust", "simulated", *names], [
-        [source, result.command, result.trust, is_simulated(result), *map(result.measures.get, names)]
+    return ["result", "command", "trust", "simulated", *names, "method_version"], [
+        [
+            source,
+            result.command,
+            result.trust,
+            is_simulated(result),
+            *map(result.measures.get, names),
+            result.settings.get("method_version", 1),
+        ]
         for source, result in results.items()
     ]
 
 
 def _findings(results: Mapping[str, Result]) -> _Table:
-    return ["result", "severity", "code", "message"], [
-        [source, finding.severity.value, finding.code, finding.message]
+    return ["result", "severity", "code", "message", "limits"], [
+        [source, finding.severity.value, finding.code, finding.message, " ".join(finding.measures)]
         for source, result in results.items()
         for finding in result.findings
     ]

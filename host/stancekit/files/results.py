@@ -15,6 +15,8 @@ from stancekit.files.text import read_text
 from stancekit.findings import Finding, Severity
 from stancekit.result import RESULT_FORMAT, Result
 
+_LIMITS_OF_FIRST_RELEASE = {"msc_high": ["low_snr_high"]}  # it stored none, and kept only this one out of `trust`
+
 
 def result_files(result: Result, report_html: str) -> dict[str, str]:
     """The content of an output folder, by file name."""
@@ -52,12 +54,14 @@ def load_result(path: str | PathLike[str]) -> Result:
     try:
         stored_format = int(stored["format"])
         if stored_format <= RESULT_FORMAT:
+            limits = stored.get("limits", _LIMITS_OF_FIRST_RELEASE)
             return Result(
                 command=stored["command"],
                 settings=dict(stored["settings"]),
                 measures=dict(stored["measures"]),
                 unavailable=dict(stored["unavailable"]),
-                findings=tuple(_finding(**each) for each in stored["findings"]),
+                intervals={name: (low, high) for name, (low, high) in stored.get("intervals", {}).items()},
+                findings=tuple(_finding(**each, limits=limits) for each in stored["findings"]),
                 signals=signals,
                 version=stored["version"],
                 extras={key: value for key, value in stored.items() if key not in Result.STANDARD_KEYS},
@@ -67,5 +71,6 @@ def load_result(path: str | PathLike[str]) -> Result:
     raise InputError(f"{path}: result format {stored_format} is newer than this stancekit reads. Upgrade it.")
 
 
-def _finding(severity: str, code: str, message: str, advice: str) -> Finding:
-    return Finding(Severity(severity), code, message.removesuffix(advice).strip(), advice)
+def _finding(severity: str, code: str, message: str, advice: str, limits: Mapping[str, list[str]]) -> Finding:
+    measures = tuple(name for name, codes in limits.items() if code in codes)
+    return Finding(Severity(severity), code, message.removesuffix(advice).strip(), advice, measures=measures)

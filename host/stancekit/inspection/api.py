@@ -125,7 +125,8 @@ def _analyze_arguments(
         if not (surveys[0] and surveys[0].forward):
             arguments.append("--sacrum-forward=AXIS")
     elif len(sensors) == 1:
-        notes.append("For strategy, coherence and COP, add the tibia's file and the person's --height in metres.")
+        notes.append("For strategy and coherence, add the tibia's file. For the COP, add --height in metres.")
+        notes.append("One sensor needs its forward axis only to tell forward from sideways sway.")
     else:
         chosen = {}
         for site in ("sacrum", "tibia"):
@@ -141,6 +142,8 @@ def _analyze_arguments(
             arguments.append(f"--{site}-forward=AXIS")
             level = [sign + axis for axis in "xyz" for sign in "+-" if not (survey and survey.up and axis in survey.up)]
             notes.append(f"--{site}-forward is the sensor's axis that points most nearly forward: {', '.join(level)}.")
+    if any(each.endswith("=AXIS") for each in arguments):
+        notes.append("If the recording holds a few steps, --steps START:END finds the forward axes instead.")
     if "SACRUM" in arguments or any(each.startswith("--tibia") for each in arguments) or len(chosen) == 2:
         notes.append("For the COP and joint moments, add the person's --height in metres.")
     return arguments, notes

@@ -13,10 +13,11 @@ from stancekit.plate.stance import find_stance
 from stancekit.recording import GRAVITY_M_S2, Recording, is_gap, mean_rate_hz
 from stancekit.signals.runs import Span, runs
 from stancekit.standing.checks.noise import is_motionless
-from stancekit.standing.frame import body_axes, nearest_axis
+from stancekit.standing.frame import nearest_axis
+from stancekit.standing.mounting import GRAVITY_TOLERANCE
 from stancekit.standing.segment import Segment
+from stancekit.standing.stretches import quiet_stretches
 from stancekit.standing.timebase import MAX_TRIAL_S, MIN_TRIAL_S, Samples, usable_samples
-from stancekit.standing.trial import GRAVITY_TOLERANCE
 from stancekit.walking.recording import MarkerRecording
 
 WINDOW_S = 10.0
@@ -24,7 +25,10 @@ WINDOW_S = 10.0
 
 @dataclass(frozen=True, kw_only=True)
 class Survey:
-    """Times count from the first sample. `gaps_s` are skipped or empty rows; `motionless_s` show only noise."""
+    """Times count from the first sample. `gaps_s` are skipped or empty rows; `motionless_s` show only noise.
+
+    `quiet_s` are the stretches in which a sensor's wearer kept still for long enough to make a trial.
+    """
 
     label: str
     file_format: str
@@ -38,6 +42,7 @@ class Survey:
     forward: str | None = None
     clock: str | None = None
     motionless_s: tuple[Span, ...] = ()
+    quiet_s: tuple[Span, ...] = ()
 
 
 def survey_sensor(recording: Recording) -> Survey:
@@ -45,7 +50,7 @@ def survey_sensor(recording: Recording) -> Survey:
     assert origin is not None
     present = _has_values(acc)
     duration_s = _duration_s(recording.time_s)
-    findings, motionless_s = list(recording.findings), list[Span]()
+    findings, motionless_s, quiet_s = list(recording.findings), list[Span](), list[Span]()
     size_m_s2 = float(np.median(np.linalg.norm(acc[present], axis=1))) if present.any() else 0.0
     has_gravity = abs(size_m_s2 / GRAVITY_M_S2 - 1) <= GRAVITY_TOLERANCE
     if not has_gravity:
@@ -54,7 +59,9 @@ def survey_sensor(recording: Recording) -> Survey:
         findings.append(_too_short(duration_s))
     elif has_gravity:
         try:
-            motionless_s = _motionless_spans(usable_samples({"sensor": recording})[0][0])
+            samples = usable_samples({"sensor": recording})[0][0]
+            motionless_s = _motionless_spans(samples)
+            quiet_s = quiet_stretches(samples, motionless_s)
         except InputError as error:
             findings.append(Finding(Severity.ERROR, "unusable", str(error)))
     if motionless_s:
@@ -72,6 +79,7 @@ def survey_sensor(recording: Recording) -> Survey:
         forward=recording.forward,
         clock=recording.clock.kind,
         motionless_s=tuple(motionless_s),
+        quiet_s=tuple(quiet_s),
     )
 
 
@@ -163,5 +171,4 @@ def _is_still(window: Samples, window_s: float) -> bool:
     acc_m_s2 = window.on_grid(window.span_s)[:, :3]
     if not (size := np.linalg.norm(mean := acc_m_s2.mean(axis=0))):
         return False
-    level_m_s2 = acc_m_s2 @ body_axes(mean / size, None)
-    return is_motionless(Segment(window.site, window.source, level_m_s2, None, mean / size, None, window.rate_hz))
+    return is_motionless(Segment.of(window, acc_m_s2, mean / size, None))

@@ -9,9 +9,12 @@ from rich.table import Table
 from stancekit.findings import Finding
 from stancekit.inspection.api import Inspection
 from stancekit.inspection.survey import Survey
+from stancekit.phrases import some
 from stancekit.printable import printable
 from stancekit.report.terminal import console, print_findings
 
+SHOWN_FROM_S = 3.0  # a recording with less than this outside its longest quiet stretch is one trial
+MAX_STRETCHES = 40
 _CLOCKS = {
     "shared": "taken to be the one clock of the trial's tables",
     "trial": "shared by the two nodes of this trial",
@@ -37,6 +40,11 @@ def print_inspection(inspection: Inspection) -> None:
         for finding in survey.findings:
             numbers[finding].append(number)
     output.print(table)
+    for number, survey in surveys.items():
+        if survey.quiet_s and survey.duration_s - max(end - start for start, end in survey.quiet_s) > SHOWN_FROM_S:
+            spans = some((f"{start_s:g} to {end_s:g} s" for start_s, end_s in survey.quiet_s), MAX_STRETCHES)
+            which = f" by sensor #{number}" * (len(surveys) > 1)
+            output.print(f"Standing or sitting still{which}: {spans}. Choose one with --start and --end.")
     print_findings(inspection.findings)
     for finding, found_in in numbers.items():
         which = "" if len(found_in) == len(surveys) else ", ".join(f"#{number}" for number in found_in) + ": "

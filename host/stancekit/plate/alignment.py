@@ -12,7 +12,7 @@ from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import Stance
 from stancekit.signals.resample import EvenSignal, resample
 from stancekit.signals.runs import Span
-from stancekit.standing.fusion import BANDWIDTH_HZ
+from stancekit.standing.orientation import BANDWIDTH_HZ
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
 MIN_MATCH = 0.5  # Pearson's r

@@ -16,7 +16,7 @@ from stancekit.signals.filters import lowpass
 from stancekit.standing.acceleration import whitney
 from stancekit.standing.availability import MIN_WHITNEY_S
 from stancekit.standing.columns import AXES, cop_measures
-from stancekit.standing.mechanics import CopSway, cop_sway
+from stancekit.standing.sway import CopSway, cop_sway
 
 MIN_LOWPASS_HZ = 0.1
 

@@ -8,8 +8,7 @@ from stancekit.phrases import counted
 from stancekit.plate.recording import PlateAxes
 from stancekit.signals.runs import runs
 from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
-from stancekit.standing.mechanics import CopSway
-from stancekit.standing.sway import MIN_SPECTRUM_S
+from stancekit.standing.sway import MIN_SPECTRUM_S, CopSway
 from stancekit.standing.timebase import MAX_BRIDGED_SHARE
 
 HARMLESS_LOSS_S = 1.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
+from stancekit.catalogue.standing import names
 from stancekit.catalogue.values import Values, in_catalogue_order, reasons
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity, worst_first
@@ -19,7 +20,7 @@ from stancekit.signals.runs import Span
 from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.analysis import StandingResult
 from stancekit.standing.columns import AXES, cop_measures
-from stancekit.standing.mechanics import cop_sway
+from stancekit.standing.sway import cop_sway
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
 WHITNEY_WINDOW_S = (-10.0, 1.0)
@@ -67,9 +68,13 @@ def compare_with_plate(
     )
 
     values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": alignment.correlation}
-    findings = [*plate.findings, *within.findings, *alignment_findings(alignment)]
+    findings = [*plate.findings, *within.findings]
     findings += _trial_findings(len(plate_mm) / ANALYSIS_RATE_HZ, within.mass_kg, result.settings["mass_kg"])
-    findings += _reversal_findings(values)
+    doubts = [*alignment_findings(alignment), *_reversal_findings(values)]
+    findings += [
+        replace(each, measures=names(*COMPARISON_SECTIONS)) if each.severity is Severity.WARNING else each
+        for each in doubts
+    ]
     # Shifted to the estimate's mean over the same rows, so that the two overlay.
     shown_mm = np.full((len(time_s), 2), np.nan)
     shown_mm[rows] = traces.plate_mm + (0 if traces.estimate_mm is None else traces.estimate_mm.mean(axis=0))

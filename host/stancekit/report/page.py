@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from stancekit.catalogue import Section, format_value
-from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS, Card, simulation_badge
+from stancekit.report.summary import DISCLAIMER, Card, finding_word, interval_text, limit_numbers, simulation_badge
 from stancekit.result import Result
 from stancekit.version import __version__
 
@@ -33,7 +33,9 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["value"] = format_value
-    environment.globals.update(disclaimer=DISCLAIMER, severity_words=SEVERITY_WORDS, version=__version__)
+    environment.globals.update(
+        disclaimer=DISCLAIMER, finding_word=finding_word, interval_text=interval_text, version=__version__
+    )
     return environment
 
 
@@ -49,7 +51,14 @@ def trial_page(
 ) -> str:
     """The report of one trial of any kind."""
     parts = {"facts": facts, "cards": cards, "pictures": pictures, "sections": sections, "limits": limits}
-    return render("trial.html", title=title, result=result, simulated=simulation_badge(result), **parts)
+    return render(
+        "trial.html",
+        title=title,
+        result=result,
+        simulated=simulation_badge(result),
+        limit_numbers=limit_numbers(result),
+        **parts,
+    )
 
 
 def render(template: str, **context: Any) -> str:

@@ -12,8 +12,10 @@ from stancekit.report.svg import svg_figure
 from stancekit.standing.analysis import StandingResult
 
 LIMITS = (
-    "COP, COM, forces and moments are estimated from a two-link model of the body, about their mean position. "
-    "They have been checked against a physics engine, not on people. Values from different sensors do not compare."
+    "A range under a value is its 95 % interval: where the mean of many such trials is likely to lie. "
+    "COP, COM, forces and moments are estimated from a model of the body, about their mean position. The COP has "
+    "been checked on people only with virtual sensors, in trials under 10 s. "
+    "Values from different sensors do not compare."
 )
 
 
@@ -51,9 +53,10 @@ def _facts(result: StandingResult) -> list[tuple[str, str]]:
 
 
 def _stabilogram(result: StandingResult) -> Picture:
-    if result.mechanics is not None:
-        title, unit, trace = "Stabilogram", "mm", result.mechanics.cop.trace_mm
-        caption = "The estimated centre of pressure seen from above, about its mean, with its 95 % prediction ellipse."
+    if result.cop is not None:
+        title, unit, trace = "Stabilogram", "mm", result.cop.trace_mm
+        kind = "estimated" if result.mechanics else "single-pendulum"
+        caption = f"The {kind} centre of pressure seen from above, about its mean, with its 95 % prediction ellipse."
     elif result.sacrum_isway is not None:
         title, unit, trace = "Stabilogram of acceleration", "m/s²", result.sacrum_isway.trace_m_s2
         caption = (

@@ -2,8 +2,10 @@
 
 from stancekit.catalogue import format_value
 from stancekit.catalogue.standing import MEASURES
-from stancekit.report.summary import Card, trust_card
+from stancekit.findings import Severity
+from stancekit.report.summary import Card, interval_text, trust_card
 from stancekit.standing.analysis import StandingResult
+from stancekit.standing.strategy import strategy_label
 
 KEY_MEASURES = tuple(
     MEASURES[name]
@@ -15,6 +17,8 @@ KEY_MEASURES = tuple(
         "msc_high",
         "msc_chance",
         "cancellation_index",
+        "sway_rms_deg",
+        "sway_rms_ap_deg",
         "acc_rms_ap_m_s2",
         "acc_jerk_m2_s5",
         "cop_rdist_mm",
@@ -23,9 +27,8 @@ KEY_MEASURES = tuple(
         "ankle_moment_rms_sagittal_nm_kg",
     )
 )
-_COP_DOUBTS = {"poor_model_fit", "posture_shift", "sensors_unrelated", "sensors_turned", "sensors_askew"}
-_SPEED_DOUBTS = {"noisy_cop", "no_gyro", "noise_floor_hidden", "knock", "clock_offset", "clock_drift"}
-_STRATEGY_DOUBTS = {"brisk_sway", "heading_unverified", "sensors_unrelated"}
+# These leave the trial usable, but shift the estimate.
+_COP_DOUBTS = {"posture_shift", "knock", "clocks_disagree"}
 _STRATEGIES = {
     "ankle": ("Ankle strategy", "Trunk and legs mostly sway together, as one rod."),
     "hip": ("Hip strategy", "The trunk mostly moves against the legs."),
@@ -37,8 +40,8 @@ def standing_cards(result: StandingResult) -> tuple[Card, Card, Card]:
     return _strategy_card(result), _sway_card(result), trust_card(result)
 
 
-def _codes(result: StandingResult) -> set[str]:
-    return {finding.code for finding in result.findings}
+def _is_doubtful(result: StandingResult, name: str) -> bool:
+    return any(finding.severity is Severity.WARNING and name in finding.measures for finding in result.findings)
 
 
 def _strategy_card(result: StandingResult) -> Card:
@@ -46,36 +49,44 @@ def _strategy_card(result: StandingResult) -> Card:
     if strategy is None:
         return Card("Strategy", "Not available", (result.unavailable["strategy_index"],))
     headline, meaning = _STRATEGIES[strategy.label]
+    low, high = result.intervals["strategy_index"]
     if result.trust == "unreliable":
         headline, meaning = "Not reliable", "See the findings before using this number."
-    elif _STRATEGY_DOUBTS & _codes(result):
+    elif _is_doubtful(result, "strategy_index"):
         headline, meaning = "Uncertain", f"The index says {strategy.label}, but see the findings."
-    elif strategy.label != "mixed" and abs(strategy.index) < 2 * strategy.chance_sd:
-        meaning += " In so short a trial that could be chance."
+    elif strategy_label(low) != strategy_label(high):
+        headline = "Too short to tell"
+        meaning = f"The index says {strategy.label}, but the trial is too short to tell {_rivals(low, high)}."
     figures = (
-        f"Strategy Index {strategy.index:+z.2f}: ankle {strategy.in_phase_pct:.0f} % of the time, "
-        f"hip {strategy.counter_phase_pct:.0f} %."
+        f"Strategy Index {strategy.index:+z.2f} ({low:+z.2f} to {high:+z.2f}): ankle {strategy.in_phase_pct:.0f} % of "
+        f"the time, hip {strategy.counter_phase_pct:.0f} %."
     )
     return Card("Strategy", headline, (meaning, figures))
 
 
+def _rivals(low: float, high: float) -> str:
+    upper, lower = strategy_label(high), strategy_label(low)
+    return f"{upper} from {lower}" if "mixed" in (upper, lower) else "any strategy from another"
+
+
 def _sway_card(result: StandingResult) -> Card:
     title, measures = "Amount of sway", result.measures
-    name, direction = "acc_rms_ap_m_s2", "forward-backward"
+    name, direction = "sway_rms_ap_deg", "Forward-backward sway"
     if measures[name] is None:
-        name, direction = "acc_rms_m_s2", "horizontal"
+        name, direction = "sway_rms_deg", "Sway in all directions"
     if measures[name] is None:
         return Card(title, "Not available", (result.unavailable[name],))
-    lines = [f"RMS {direction} acceleration of the sacrum."]
+    lines = [f"{direction} at the sacrum, as an RMS angle ({interval_text(result, MEASURES[name])}°)."]
     if measures["cop_rdist_mm"] is None:
         lines.append(f"No centre of pressure. {result.unavailable['cop_rdist_mm']}")
-    elif result.trust == "unreliable" or _COP_DOUBTS & _codes(result):
+    elif (
+        result.trust == "unreliable"
+        or _is_doubtful(result, "cop_mvelo_mm_s")
+        or any(finding.code in _COP_DOUBTS for finding in result.findings)
+    ):
         lines.append("The estimated centre of pressure is doubtful: see the findings.")
     else:
-        speed = "; its speed is uncertain (see the findings)"
-        if not _SPEED_DOUBTS & _codes(result):
-            speed = f", at {format_value(measures['cop_mvelo_mm_s'], 1)} mm/s"
-        lines.append(
-            f"The estimated centre of pressure wanders {format_value(measures['cop_rdist_mm'], 1)} mm RMS{speed}."
-        )
-    return Card(title, f"{format_value(measures[name], 3)} m/s²", tuple(lines))
+        size, speed = (format_value(measures[each], 1) for each in ("cop_rdist_mm", "cop_mvelo_mm_s"))
+        kind = "estimated" if result.mechanics else "single-pendulum"
+        lines.append(f"The {kind} centre of pressure wanders {size} mm RMS, at {speed} mm/s.")
+    return Card(title, f"{format_value(measures[name], 2)}°", tuple(lines))

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from stancekit.findings import Severity
+from stancekit.catalogue import Measure, format_value
+from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted
 from stancekit.result import Result
 
@@ -23,19 +24,36 @@ class Card:
 
 def trust_card(result: Result) -> Card:
     problems, cautions = (
-        [finding for finding in result.findings if finding.severity is severity]
+        [finding for finding in result.findings if finding.severity is severity and not finding.measures]
         for severity in (Severity.ERROR, Severity.WARNING)
     )
     if problems:
-        headline, line = "Do not rely on it", problems[0].observation
-    elif cautions and result.trust == "good":
-        headline, line = "Usable", "Sensor noise lowers coherence above 1 Hz, as is usual in quiet stance."
+        headline, lines = "Do not rely on it", [problems[0].observation]
     elif cautions:
-        headline = f"Usable, with {counted(len(cautions), 'caution')}"
-        line = "No check rules the trial out, but the findings limit some measures."
+        headline, lines = f"Usable, with {counted(len(cautions), 'caution')}", [cautions[0].observation]
     else:
-        headline, line = "Usable", "No check found a problem with this recording."
-    return Card("Can this trial be trusted?", headline, (line,), result.trust)
+        headline, lines = "Usable", ["No check found a problem with this recording."]
+    if result.limits and not problems:
+        lines.append("Some measures have limits of their own, which are marked.")
+    return Card("Can this trial be trusted?", headline, tuple(lines), result.trust)
+
+
+def finding_word(finding: Finding) -> str:
+    return "Limit" if finding.measures else SEVERITY_WORDS[finding.severity]
+
+
+def limit_numbers(result: Result) -> dict[str, int]:
+    """The number by which each limit is marked beside its measures, by its code."""
+    codes = dict.fromkeys(finding.code for finding in result.findings if finding.measures)
+    return {code: number for number, code in enumerate(codes, 1)}
+
+
+def interval_text(result: Result, measure: Measure) -> str:
+    """Both ends have the value's own decimals."""
+    if measure.name not in result.intervals:
+        return ""
+    decimals = len(format_value(result.measures[measure.name], measure.decimals).partition(".")[2])
+    return " to ".join(format_value(end, min(decimals, 6)) for end in result.intervals[measure.name])
 
 
 def is_simulated(result: Result) -> bool:

@@ -10,7 +10,7 @@ from rich.text import Text
 from stancekit.catalogue import Measure, format_value
 from stancekit.findings import Finding, Severity
 from stancekit.printable import printable
-from stancekit.report.summary import DISCLAIMER, SEVERITY_WORDS, Card
+from stancekit.report.summary import DISCLAIMER, Card, finding_word, interval_text, limit_numbers
 from stancekit.result import Result
 
 _STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.INFO: "bold"}
@@ -27,12 +27,18 @@ def print_result(result: Result, cards: Iterable[Card], measures: Iterable[Measu
     for card in cards:
         title = card.title if card.title.endswith("?") else f"{card.title}:"
         output.print(Text.assemble(f"{title} ", (card.headline, "bold")))
-    table = _table("Value")
+    table, numbers, limits = (
+        _table("Value", *["95 % interval"] * bool(result.intervals)),
+        limit_numbers(result),
+        result.limits,
+    )
     for measure in measures:
         value = format_value(result.measures[measure.name], measure.decimals)
-        table.add_row(measure.label, value, result.unavailable.get(measure.name, measure.unit))
+        marks = ", ".join(str(numbers[code]) for code in limits.get(measure.name, ()))
+        remark = result.unavailable.get(measure.name) or f"{measure.unit} {f'(limit {marks})' * bool(marks)}".strip()
+        table.add_row(measure.label, value, *[interval_text(result, measure)] * bool(result.intervals), remark)
     output.print(table)
-    print_findings(result.findings)
+    print_findings(result.findings, numbers)
     output.print(DISCLAIMER, style="dim")
 
 
@@ -45,10 +51,11 @@ def print_comparison(results: Mapping[str, Result], measures: Iterable[Measure])
     console().print(table)
 
 
-def print_findings(findings: Iterable[Finding]) -> None:
+def print_findings(findings: Iterable[Finding], numbers: Mapping[str, int] | None = None) -> None:
     output = console()
     for finding in findings:
-        label = Text(f"{SEVERITY_WORDS[finding.severity]}: ", _STYLES[finding.severity])
+        word = f"{finding_word(finding)} {(numbers or {}).get(finding.code, '')}".strip()
+        label = Text(f"{word}: ", _STYLES[finding.severity])
         output.print(label + Text(printable(finding.message)))
 
 

@@ -1,10 +1,12 @@
 """Sway measures of horizontal acceleration: ISway (Mancini 2012), Baston 2014 and Whitney 2011."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from stancekit.arrays import Array
+from stancekit.recording import GRAVITY_M_S2
 from stancekit.signals.filters import highpass, integral, lowpass
 from stancekit.standing.sway import PlanarSway, planar_sway
 
@@ -53,6 +55,11 @@ def isway(horizontal_m_s2: Array, *, rate_hz: float) -> ISway:
         rms_ap_m_s2=float(rms_ap),
         rms_ml_m_s2=float(rms_ml),
     )
+
+
+def sway_angle_deg(acc_m_s2: float) -> float:
+    """The tilt at which gravity alone would give this horizontal reading."""
+    return math.degrees(math.atan(acc_m_s2 / GRAVITY_M_S2))
 
 
 def whitney(values: Array, *, rate_hz: float) -> Whitney:

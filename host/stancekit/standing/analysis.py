@@ -13,27 +13,32 @@ from stancekit.findings import worst_first
 from stancekit.recording import Recording
 from stancekit.result import Result
 from stancekit.signals.filters import derivative, lowpass
-from stancekit.standing import columns
+from stancekit.standing import columns, intervals
 from stancekit.standing.acceleration import ISway, Whitney, isway, whitney
 from stancekit.standing.availability import limits, obstacles
 from stancekit.standing.body import Proportions
 from stancekit.standing.cancellation import Cancellation, cancellation
+from stancekit.standing.checks import noise, placement
 from stancekit.standing.checks.coordination import brisk_sway, noisy_cancellation
-from stancekit.standing.checks.noise import band_noise, hidden_floor, low_snr
-from stancekit.standing.checks.placement import askew
+from stancekit.standing.checks.model import implausible_cop
 from stancekit.standing.coherence import Coherence, coherence
+from stancekit.standing.evidence import SensedBody
 from stancekit.standing.frame import describe_direction, nearest_axis
-from stancekit.standing.fusion import BANDWIDTH_HZ
-from stancekit.standing.mechanics import Mechanics, mechanics
-from stancekit.standing.options import Options
+from stancekit.standing.mechanics import PENDULUM_BANDWIDTH_HZ, Mechanics, mechanics, pendulum_cop
+from stancekit.standing.options import CALIBRATIONS, Options
+from stancekit.standing.orientation import BANDWIDTH_HZ
 from stancekit.standing.strategy import Strategy, strategy
+from stancekit.standing.sway import CopSway
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 from stancekit.standing.trial import Trial, prepare_trial
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StandingResult(Result):
-    """A `Result` with the typed parts behind its measures. A part is None where it cannot be computed."""
+    """A `Result` with the typed parts behind its measures. A part is None where it cannot be computed.
+
+    `cop` is that of `mechanics` or, from one sensor, that of a single pendulum.
+    """
 
     strategy: Strategy | None = field(repr=False)
     coherence: Coherence | None = field(repr=False)
@@ -42,55 +47,77 @@ class StandingResult(Result):
     whitney_ap: Whitney | None = field(repr=False)
     whitney_ml: Whitney | None = field(repr=False)
     mechanics: Mechanics | None = field(repr=False)
+    cop: CopSway | None = field(default=None, repr=False)
 
 
-def analyze_recordings(recordings: Mapping[str, Recording], options: Options) -> StandingResult:
+def analyze_recordings(recordings: Mapping[str, Recording], options: Options, *, trim: bool = False) -> StandingResult:
     """Everything that the recordings, keyed `sacrum` and optionally `tibia`, can support."""
-    trial = prepare_trial(recordings, options)
+    trial = prepare_trial(recordings, options, trim=trim)
     blocked = obstacles(trial, options)
     sacrum, tibia, body, rate_hz = trial.sacrum, trial.tibia, options.body, ANALYSIS_RATE_HZ
     findings = [*trial.findings, *limits(trial, options)]
     values: Values = {}
+    ranges: intervals.Intervals = {}
     signals = {"time_s": trial.time_s}
-    model = pattern = spectrum = cancelling = sacrum_isway = whitney_ap = whitney_ml = None
+    sensed = model = cop = pattern = spectrum = cancelling = sacrum_isway = whitney_ap = whitney_ml = None
+    is_quiet = not (trial.feet_moved or trial.unworn_sites)  # only then is there any sense in weighing noise
+    is_aimed = all(segment.forward is not None for segment in trial.segments)
 
-    if tibia is not None and body is not None and catalogue.DYNAMICS not in blocked:
-        model = mechanics(sacrum, tibia, body)
+    if tibia is not None and is_quiet and is_aimed:
+        sensed = SensedBody(sacrum, tibia, options.body_or_usual)
+    if body is not None and catalogue.COP not in blocked:
+        model = None if sensed is None else mechanics(sensed)
+        cop = model.cop if model else pendulum_cop(sacrum, body)
+        values |= columns.cop_measures(cop)
+        ranges |= intervals.of_cop(cop, is_pendulum=model is None)
+        findings += implausible_cop(cop, body.height_m, is_aimed=is_aimed)
+        signals |= {"cop_ap_mm": cop.trace_mm[:, 0], "cop_ml_mm": cop.trace_mm[:, 1]} if is_aimed else {}
+    if model is not None:
         signals |= columns.mechanics_signals(model)
         values |= columns.mechanics_measures(model, signals, options.mass_kg)
+        ranges |= intervals.of_ankle_moment(signals["ankle_moment_sagittal_nm_kg"])
         findings += model.findings
     if tibia is not None and catalogue.STRATEGY not in blocked:
         pattern = strategy(sacrum.acc_m_s2[:, 0], tibia.acc_m_s2[:, 0], rate_hz=rate_hz, start_s=trial.span_s[0])
         values |= columns.strategy_measures(pattern)
+        ranges |= intervals.of_strategy(pattern)
         findings += brisk_sway(sacrum, tibia, pattern)
-        findings += askew(trial.tibia_turn_rad, pattern) if model is not None else []
         signals["covariance_index"] = np.interp(
             trial.time_s, pattern.time_s, pattern.covariance_index, left=np.nan, right=np.nan
         )
     if tibia is not None and catalogue.COHERENCE not in blocked:
         spectrum = coherence(sacrum.acc_m_s2[:, 0], tibia.acc_m_s2[:, 0], rate_hz=rate_hz)
-        noise = band_noise(sacrum, tibia, spectrum)
-        values |= columns.coherence_measures(spectrum, noise)
-        findings += [finding for band, levels in noise.items() for finding in low_snr(band, levels)]
-        findings += hidden_floor(trial.segments)
+        levels = noise.band_noise(sacrum, tibia, spectrum)
+        values |= columns.coherence_measures(spectrum, levels)
+        ranges |= intervals.of_coherence(spectrum)
+        if is_quiet:
+            findings += [finding for band, level in levels.items() for finding in noise.low_snr(band, level)]
+            findings += noise.hidden_floor(trial.segments)
     if catalogue.CANCELLATION not in blocked:
         cancelling = _cancellation(trial, model, options.proportions)
         values |= columns.cancellation_measures(cancelling)
-        findings += noisy_cancellation(cancelling, _pitch_noise_density(trial, model))
+        ranges |= intervals.of_cancellation(cancelling)
+        pitch_noise = np.array([segment.gyro_noise_density[0] for segment in reversed(trial.segments)])
+        findings += noisy_cancellation(cancelling, pitch_noise) if is_quiet else []
     if catalogue.SACRUM_ISWAY not in blocked:
         sacrum_isway = isway(sacrum.acc_m_s2[:, :2], rate_hz=rate_hz)
-        values |= columns.isway_measures("acc", sacrum_isway)
-        values |= {"acc_rms_ap_m_s2": sacrum_isway.rms_ap_m_s2, "acc_rms_ml_m_s2": sacrum_isway.rms_ml_m_s2}
+        values |= columns.sacrum_measures(sacrum_isway)
+        ranges |= intervals.of_sacrum(sacrum_isway)
     if catalogue.WHITNEY not in blocked:
         whitney_ap, whitney_ml = (whitney(sacrum.acc_m_s2[:, axis], rate_hz=rate_hz) for axis in (0, 1))
         values |= columns.whitney_measures(whitney_ap, whitney_ml)
+    if is_quiet:
+        findings += [finding for segment in trial.segments for finding in noise.sway_within_noise(segment)]
+    if sensed is not None:
+        findings += placement.check(placement.facing(sensed), pattern, is_calibrated=bool(trial.calibration))
 
     measures, unavailable = in_catalogue_order(values | reasons(blocked), catalogue.SECTIONS)
     return StandingResult(
         command="analyze",
-        settings=_settings(recordings, trial, options, model),
+        settings=_settings(recordings, trial, options) | _model_settings(model, cop),
         measures=measures,
         unavailable=unavailable,
+        intervals=intervals.of_known(ranges, measures),
         findings=worst_first(findings),
         signals=signals | _acceleration_signals(trial),
         extras={
@@ -104,6 +131,7 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options) ->
         whitney_ap=whitney_ap,
         whitney_ml=whitney_ml,
         mechanics=model,
+        cop=cop,
     )
 
 
@@ -118,13 +146,6 @@ def _cancellation(trial: Trial, model: Mechanics | None, proportions: Proportion
     return cancellation(trunk, leg, proportions=proportions)
 
 
-def _pitch_noise_density(trial: Trial, model: Mechanics | None) -> Array:
-    """Tibia and sacrum gyroscope floors, from the model if there is one, since it discounts true movement."""
-    if model is not None:
-        return model.orientation.fusion.floors.gyro[:, 0]
-    return np.array([segment.gyro_noise_density[0] for segment in reversed(trial.segments)])
-
-
 def _acceleration_signals(trial: Trial) -> dict[str, Array]:
     signals: dict[str, Array] = {}
     for segment in trial.segments:
@@ -134,9 +155,12 @@ def _acceleration_signals(trial: Trial) -> dict[str, Array]:
     return signals
 
 
-def _settings(
-    recordings: Mapping[str, Recording], trial: Trial, options: Options, model: Mechanics | None
-) -> dict[str, Any]:
+def _model_settings(model: Mechanics | None, cop: CopSway | None) -> dict[str, Any]:
+    name, bandwidth_hz = ("two_link", BANDWIDTH_HZ) if model else ("single_pendulum", PENDULUM_BANDWIDTH_HZ)
+    return {"cop_model": cop and name, "model_bandwidth_hz": cop and bandwidth_hz}
+
+
+def _settings(recordings: Mapping[str, Recording], trial: Trial, options: Options) -> dict[str, Any]:
     body = options.body
     settings: dict[str, Any] = {
         "height_m": None if body is None else float(body.height_m),
@@ -144,10 +168,12 @@ def _settings(
         "start_s": round(float(trial.span_s[0]), 6),
         "end_s": round(trial.span_s[0] + trial.duration_s, 6),
         "duration_s": trial.duration_s,
-        "lean_s": None if options.lean_s is None else [float(seconds) for seconds in options.lean_s],
+        **{f"{kind}_s": None for kind in CALIBRATIONS},
+        **({f"{options.calibration[0]}_s": list(map(float, options.calibration[1]))} if options.calibration else {}),
+        "sensors_exchanged": bool(trial.calibration and trial.calibration.exchanged),
         "clock_origin_s": min(float(recording.time_s[0]) for recording in recordings.values()),
         "analysis_rate_hz": ANALYSIS_RATE_HZ,
-        "model_bandwidth_hz": None if model is None else model.orientation.bandwidth_hz,
+        "method_version": catalogue.METHOD_VERSION,
         "proportions": asdict(body.proportions if body else options.proportions or Proportions()),
     }
     for segment in trial.segments:

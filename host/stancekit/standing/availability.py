@@ -7,7 +7,7 @@ from stancekit.catalogue import standing as catalogue
 from stancekit.findings import Finding, Severity
 from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.coherence import SEGMENT_S
-from stancekit.standing.fusion import BANDWIDTH_HZ, BANDWIDTH_WITHOUT_GYRO_HZ
+from stancekit.standing.columns import SPECTRAL_NAMES
 from stancekit.standing.options import Options
 from stancekit.standing.segment import Segment
 from stancekit.standing.sway import MIN_SPECTRUM_S
@@ -28,21 +28,24 @@ def obstacles(trial: Trial, options: Options) -> dict[Section, str]:
         or _unworn(trial, trial.segments)
         or _unaimed(trial.segments)
     )
-    model = (
-        pair
-        or ("The model needs the feet to stay still: see the findings." if trial.feet_moved else "")
-        or ("Needs the person's height (--height)." if options.height_m is None else "")
+    still = ("The model needs the person to stand still: see the findings." if trial.feet_moved else "") or (
+        "Needs the person's height (--height)." if options.height_m is None else ""
     )
+    model = pair or still
     has_gyros = all(segment.gyr_rad_s is not None for segment in trial.segments)
     no_angles = "Needs both gyroscopes, or else the person's height (--height)." if options.height_m is None else model
     reasons = {
         catalogue.STRATEGY: pair or too_short(trial, MIN_STRATEGY_S),
         catalogue.COHERENCE: pair or too_short(trial, MIN_COHERENCE_S),
         catalogue.CANCELLATION: pair or ("" if has_gyros else no_angles),
+        catalogue.SWAY_ANGLE: sacrum_worn,
         catalogue.SACRUM_RMS: sacrum_aimed,
         catalogue.SACRUM_ISWAY: sacrum_worn,
         catalogue.WHITNEY: sacrum_aimed or too_short(trial, MIN_WHITNEY_S),
-        **dict.fromkeys((catalogue.COP, catalogue.COP_BY_AXIS, catalogue.COM_ISWAY, catalogue.DYNAMICS), model),
+        catalogue.COP: model if trial.tibia else sacrum_worn or still,
+        catalogue.COP_BY_AXIS: model if trial.tibia else sacrum_aimed or still,
+        catalogue.COM_ISWAY: model,
+        catalogue.DYNAMICS: model,
         catalogue.ABSOLUTE_LOADS: model or ("Needs the person's mass (--mass)." if options.mass_kg is None else ""),
     }
     return {section: reason for section, reason in reasons.items() if reason}
@@ -57,13 +60,15 @@ def too_short(trial: Trial, needed_s: float) -> str:
 def limits(trial: Trial, options: Options) -> list[Finding]:
     """Findings about what the trial's length, sensors and options leave out."""
     findings = _length_findings(trial)
-    if trial.tibia is None:
-        observation = "With the sacrum sensor alone there is sway, but no strategy, coherence or COP."
-        return [*findings, Finding(Severity.INFO, "one_sensor", observation, "Add a recording from the tibia.")]
     if options.height_m is None:
-        observation = "Without the person's height there is no COP, COM, joint moment or ground force."
-        findings.append(Finding(Severity.INFO, "no_height", observation, "Give --height, and --mass for loads in N·m."))
-    elif options.mass_kg is None:
+        lost = "COP" if trial.tibia is None else "COP, COM, joint moment or ground force"
+        observation = f"Without the person's height there is no {lost}."
+        findings.append(Finding(Severity.INFO, "no_height", observation, "Give --height in metres."))
+    if trial.tibia is None:
+        observation = "With the sacrum sensor alone there is sway, but no strategy, coherence or joint load."
+        findings.append(Finding(Severity.INFO, "one_sensor", observation, "Add a recording from the tibia."))
+        return findings + [_SINGLE_PENDULUM] * (options.height_m is not None and not trial.feet_moved)
+    if options.height_m is not None and options.mass_kg is None:
         observation = "Without the person's mass, moments and forces are given per kilogram only."
         findings.append(Finding(Severity.INFO, "no_mass", observation, "Give --mass for N·m and N."))
     if lacking := [segment.site for segment in trial.segments if segment.gyr_rad_s is None]:
@@ -72,34 +77,59 @@ def limits(trial: Trial, options: Options) -> list[Finding]:
                 Severity.INFO if options.height_m is None else Severity.WARNING,
                 "no_gyro",
                 f"With no gyroscope on the {' or '.join(lacking)}, the cancellation index, COP, COM and moments "
-                f"rest on the body model and reach at most {BANDWIDTH_WITHOUT_GYRO_HZ:g} Hz instead of "
-                f"{BANDWIDTH_HZ:g} Hz. COP speed then reads low, by a third or more in brisk sway.",
+                "rest more on the body model. COP speed then reads low, by up to a fifth in hip sway.",
                 "Record the gyroscopes too, and do not compare these values with trials that have them.",
+                measures=catalogue.names(catalogue.CANCELLATION, *catalogue.MODELLED),
             )
         )
     return findings
 
 
+_SINGLE_PENDULUM = Finding(
+    Severity.INFO,
+    "single_pendulum",
+    "This is the single-pendulum COP: it takes the body for one rigid rod, so any tilt of the pelvis counts as sway.",
+    "It reads high in hip sway. Do not compare it with the COP from two sensors or from a force plate.",
+    measures=catalogue.names(catalogue.COP, catalogue.COP_BY_AXIS),
+)
+
+
 def _length_findings(trial: Trial) -> list[Finding]:
-    needs_s = {"frequency measures": MIN_SPECTRUM_S, "Whitney's measures": MIN_WHITNEY_S}
+    needs = {
+        "frequency measures": (MIN_SPECTRUM_S, SPECTRAL_NAMES),
+        "Whitney's measures": (MIN_WHITNEY_S, catalogue.names(catalogue.WHITNEY)),
+    }
     if trial.tibia is not None:
-        needs_s = {"the Strategy Index": MIN_STRATEGY_S, "coherence": MIN_COHERENCE_S, **needs_s}
+        needs = {
+            "the Strategy Index": (MIN_STRATEGY_S, catalogue.names(catalogue.STRATEGY)),
+            "coherence": (MIN_COHERENCE_S, catalogue.names(catalogue.COHERENCE)),
+            **needs,
+        }
     lasts = f"The trial lasts {trial.duration_s:g} s"
     findings = []
-    if missing := [f"{what} ({seconds:g} s)" for what, seconds in needs_s.items() if trial.duration_s < seconds]:
-        observation = f"{lasts}, too short for {', '.join(missing)}."
-        findings.append(Finding(Severity.WARNING, "too_short", observation, "Record 60 s."))
+    if missing := {what: need for what, need in needs.items() if trial.duration_s < need[0]}:
+        observation = (
+            f"{lasts}, too short for {', '.join(f'{what} ({need[0]:g} s)' for what, need in missing.items())}."
+        )
+        lost = tuple(name for _, names in missing.values() for name in names)
+        findings.append(Finding(Severity.WARNING, "too_short", observation, "Record 60 s.", measures=lost))
     if trial.tibia is not None and MIN_COHERENCE_S <= trial.duration_s < STEADY_COHERENCE_S:
         observation = f"{lasts}, so short that even unrelated signals show high coherence."
         advice = "Read coherence against its chance level, compare only trials of one length, or record 60 s."
-        findings.append(Finding(Severity.WARNING, "short_for_coherence", observation, advice))
+        findings.append(
+            Finding(Severity.WARNING, "short_for_coherence", observation, advice, measures=needs["coherence"][1])
+        )
     if MIN_WHITNEY_S <= trial.duration_s < WHITNEY_SKIP_S + WHITNEY_LENGTH_S:
         observation = (
             f"{lasts}, so Whitney's measures use {trial.duration_s - WHITNEY_SKIP_S:g} s, "
             f"short of the paper's {WHITNEY_LENGTH_S:g} s."
         )
         advice = f"Record {WHITNEY_SKIP_S + WHITNEY_LENGTH_S:g} s or more to compare them with the paper."
-        findings.append(Finding(Severity.INFO, "short_for_whitney", observation, advice))
+        findings.append(
+            Finding(
+                Severity.INFO, "short_for_whitney", observation, advice, measures=catalogue.names(catalogue.WHITNEY)
+            )
+        )
     return findings
 
 
@@ -110,4 +140,4 @@ def _unworn(trial: Trial, segments: Iterable[Segment]) -> str:
 
 def _unaimed(segments: Iterable[Segment]) -> str:
     sites = [segment.site for segment in segments if segment.forward is None]
-    return f"The {sites[0]} sensor's forward axis is nearly vertical." if sites else ""
+    return f"Needs a forward axis that is not vertical (--{sites[0]}-forward)." if sites else ""

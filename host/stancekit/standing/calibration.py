@@ -1,7 +1,8 @@
-"""Applies a calibration lean to a trial: the span it leaves, each sensor's heading, and doubts about it."""
+"""Applies a lean, a bow or a few steps to a trial: the span it leaves, each sensor's heading, and doubts about it."""
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,79 +10,136 @@ from stancekit.arrays import Array
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.signals.runs import Span
-from stancekit.standing import frame
-from stancekit.standing.lean import Lean, find_lean
+from stancekit.standing import frame, headings
 from stancekit.standing.options import Options
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples
+from stancekit.standing.timebase import Samples
 
 MAX_LEAN_RATIO = 2.0
-LEAN_DISAGREEMENT_RAD = math.radians(70)
+SWAPPED_RATIO = 1.5
+DISAGREEMENT_RAD = math.radians(70)
+MAX_TURN_RAD_S = 35.0  # 2000 °/s; no shin turns faster, so such numbers are in deg/s
+_MOVEMENTS = {"lean": "The lean shows", "bow": "The bow shows", "steps": "The steps show"}
 
 
-def request_around_lean(sensors: list[Samples], options: Options) -> tuple[float | None, float | None]:
-    """The requested start and end, narrowed to the longer side of the calibration lean."""
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """`forwards` are by site, after the sensors have been `exchanged` if they had to be.
+
+    After a bow, the tibia's direction may still point backward: the trial's own sway must tell.
+    """
+
+    kind: str
+    forwards: Mapping[str, Array]
+    exchanged: bool = False
+    findings: list[Finding] = field(default_factory=list)
+
+
+def request_around(sensors: list[Samples], options: Options) -> tuple[float | None, float | None]:
+    """The requested start and end, narrowed to the longer side of the calibration."""
     start_s, end_s = options.start_s, options.end_s
-    if options.lean_s is None:
+    if options.calibration is None:
         return start_s, end_s
-    lean_start_s, lean_end_s = options.lean_s
+    kind, (from_s, to_s) = options.calibration
     for sensor in sensors:
         first_s, last_s = sensor.span_s
-        if len(sensor.during(options.lean_s).time_s) < 0.8 * (lean_end_s - lean_start_s) * sensor.rate_hz:
+        if len(sensor.during((from_s, to_s)).time_s) < 0.8 * (to_s - from_s) * sensor.rate_hz:
             raise InputError(
-                f"{sensor.source}: too few samples lie in --lean {lean_start_s:g}:{lean_end_s:g}. "
+                f"{sensor.source}: too few samples lie in --{kind} {from_s:g}:{to_s:g}. "
                 f"Counted from the first sample, it covers {first_s:.2f}-{last_s:.2f} s."
             )
     last_s = min(sensor.span_s[1] for sensor in sensors) if end_s is None else end_s
-    if last_s - lean_end_s >= lean_start_s - (start_s or 0):
-        return max(start_s or 0, lean_end_s), end_s
-    return start_s, min(last_s, lean_start_s)
+    if last_s - to_s >= from_s - (start_s or 0):
+        return max(start_s or 0, to_s), end_s
+    return start_s, min(last_s, from_s)
 
 
-def find_leans(sensors: list[Samples], lean_s: Span, findings: list[Finding]) -> dict[str, Lean]:
-    leans = {}
-    for sensor in sensors:
-        covered_s = max(lean_s[0], sensor.span_s[0]), min(lean_s[1], sensor.span_s[1])
-        acc_m_s2 = sensor.on_grid(covered_s)[:, :3]
-        leans[sensor.site] = find_lean(acc_m_s2, rate_hz=ANALYSIS_RATE_HZ, source=sensor.source)
-    angles_deg = [math.degrees(lean.angle_rad) for lean in leans.values()]
+def calibrate(sensors: list[Samples], kind: str, span_s: Span) -> Calibration:
+    """`sensors` holds the sacrum's first, as the user gave them."""
+    rows = [each.on_grid((max(span_s[0], each.span_s[0]), min(span_s[1], each.span_s[1]))) for each in sensors]
+    sources = [each.source for each in sensors]
+    return {"lean": _by_lean, "bow": _by_bow, "steps": _by_steps}[kind](rows, sources)
+
+
+def _by_lean(rows: list[Array], sources: list[str]) -> Calibration:
+    tilts = [headings.tilt(each[:, :3]) for each in rows]
+    forwards = [
+        headings.forward_by_tilt(each, headings.MIN_LEAN_RAD, source, "--lean")
+        for each, source in zip(tilts, sources, strict=True)
+    ]
+    findings = _unfinished("lean", tilts)
+    angles_deg = [math.degrees(each.angle_rad) for each in tilts]
     if max(angles_deg) > MAX_LEAN_RATIO * min(angles_deg):
-        findings.append(
-            Finding(
-                Severity.ERROR,
-                "lean_not_rigid",
-                f"During --lean the trunk tilts {angles_deg[0]:.0f}° and the shank {angles_deg[1]:.0f}°, so the person "
-                "bent at the hips or knees. One sensor may have tilted backward, which reverses the strategy.",
-                "Repeat the lean with the body straight, or give the forward axes instead of --lean.",
-            )
+        observation = (
+            f"During --lean the trunk tilts {angles_deg[0]:.0f}° and the shank {angles_deg[1]:.0f}°, so the person "
+            "bent at the hips or knees. One sensor may have tilted backward, which reverses the strategy."
         )
-    return leans
+        advice = "Repeat the lean with the body straight, or give that span as --bow instead."
+        findings.append(Finding(Severity.ERROR, "lean_not_rigid", observation, advice))
+    return _calibration("lean", forwards, False, findings)
 
 
-def forward_from_lean(sensor: Samples, lean: Lean, up: Array, stated: Array | None, findings: list[Finding]) -> Array:
-    if abs(frame.elevation_rad(lean.forward, up)) > frame.STEEP_RAD:
-        raise InputError(f"{sensor.source}: the sensor's position during --lean is not the one it has in the trial.")
-    forward, left, _ = frame.body_axes(up, lean.forward).T
+def _by_bow(rows: list[Array], sources: list[str]) -> Calibration:
+    tilts = [headings.tilt(each[:, :3]) for each in rows]
+    exchanged = tilts[-1].angle_rad > max(SWAPPED_RATIO * tilts[0].angle_rad, headings.MIN_BOW_RAD)
+    if exchanged:
+        rows, sources, tilts = rows[::-1], sources[::-1], tilts[::-1]
+    forwards = [headings.forward_by_tilt(tilts[0], headings.MIN_BOW_RAD, sources[0], "--bow")]
+    forwards += [headings.rocking_line(each, sources[1]) for each in rows[1:]]
+    return _calibration("bow", forwards, exchanged, _unfinished("bow", tilts[:1]))
+
+
+def _by_steps(rows: list[Array], sources: list[str]) -> Calibration:
+    for values, source in zip(rows, sources, strict=True):
+        if values.shape[1] == 3:
+            raise InputError(f"{source}: --steps needs the gyroscope. Without one, use --lean or --bow.")
+    if max(map(headings.fastest_turn_rad_s, rows)) > MAX_TURN_RAD_S:
+        rows = [np.hstack([values[:, :3], np.radians(values[:, 3:])]) for values in rows]
+    turns_rad_s = [headings.fastest_turn_rad_s(each) for each in rows]
+    exchanged = turns_rad_s[0] > SWAPPED_RATIO * turns_rad_s[-1]
+    if exchanged:
+        rows, sources = rows[::-1], sources[::-1]
+    shins = [headings.forward_by_swing(each, sources[1]) for each in rows[1:]]
+    return _calibration("steps", [headings.forward_by_travel(rows[0], sources[0]), *shins], exchanged, [])
+
+
+def _calibration(kind: str, forwards: list[Array], exchanged: bool, findings: list[Finding]) -> Calibration:
+    if exchanged:
+        observation = (
+            f"{_MOVEMENTS[kind]} that the two sensors were swapped: the one given as the sacrum's was on the shin. "
+            "They were exchanged for this analysis."
+        )
+        advice = "Give the sacrum's file first, and check the person's other trials."
+        findings.append(Finding(Severity.WARNING, "sensors_swapped", observation, advice))
+    return Calibration(kind, dict(zip(("sacrum", "tibia"), forwards, strict=False)), exchanged, findings)
+
+
+def _unfinished(kind: str, tilts: list[headings.Tilt]) -> list[Finding]:
+    observation = f"The person is not upright again when --{kind} ends, so their return may be counted as sway."
+    advice = f"Make --{kind} include the return to upright, or set --start after it."
+    return [Finding(Severity.WARNING, "lean_unfinished", observation, advice)] * (not all(t.returned for t in tilts))
+
+
+def level_forward(sensor: Samples, calibration: Calibration, up: Array) -> Array:
+    """The calibration's direction, made horizontal for the posture of the trial."""
+    found = calibration.forwards[sensor.site]
+    if abs(frame.elevation_rad(found, up)) > frame.STEEP_RAD:
+        raise InputError(
+            f"{sensor.source}: the sensor's position during --{calibration.kind} is not the one it has in the trial."
+        )
+    return np.asarray(frame.body_axes(up, found)[:, 0])
+
+
+def heading_finding(kind: str, site: str, forward: Array, up: Array, stated: Array | None) -> Finding:
     nearest = frame.parse_direction(frame.nearest_axis(forward), "") if stated is None else stated
-    heading_rad = math.atan2(nearest @ left, nearest @ forward)
+    heading_rad = math.atan2(nearest @ np.cross(up, forward), nearest @ forward)
     found = Finding(
         Severity.INFO,
         "lean_calibration",
-        f"A lean of {math.degrees(lean.angle_rad):.1f}° shows that the {sensor.site} sensor's "
-        f"{frame.describe_direction(nearest)} axis faces {abs(math.degrees(heading_rad)):.0f}° "
-        f"{'left' if heading_rad > 0 else 'right'} of straight ahead.",
-        f"While it stays in place, other trials can use --{sensor.site}-forward={frame.describe_direction(forward)}.",
+        f"{_MOVEMENTS[kind]} that the {site} sensor's {frame.describe_direction(nearest)} axis faces "
+        f"{abs(math.degrees(heading_rad)):.0f}° {'left' if heading_rad > 0 else 'right'} of straight ahead.",
+        f"While it stays in place, other trials can use --{site}-forward={frame.describe_direction(forward)}.",
     )
-    if abs(heading_rad) > LEAN_DISAGREEMENT_RAD:
-        advice = "The lean was used. Check the stated axis, and that the span starts upright and leans forward."
-        found = replace(found, severity=Severity.WARNING, code="lean_disagrees", advice=advice)
-    findings.append(found)
-    if not lean.returned:
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "lean_unfinished",
-                "The person is still leaning when --lean ends, so their return may be counted as sway.",
-                "Make --lean include the return to upright, or set --start after it.",
-            )
-        )
-    return np.asarray(forward)
+    if abs(heading_rad) <= DISAGREEMENT_RAD:
+        return found
+    advice = f"--{kind} was used. Check the stated axis, and that the span starts upright and moves forward."
+    return replace(found, severity=Severity.WARNING, code="lean_disagrees", advice=advice)

@@ -1,7 +1,7 @@
 """The cancellation index (Kato 2014; Noamani 2020)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stancekit.arrays import Array
 from stancekit.standing.body import Proportions
@@ -13,7 +13,8 @@ class Cancellation:
 
     `amplitude_ratio` is the trunk's part in COM acceleration over the leg's. The index stays near 1 when
     either part dominates, whatever their `correlation`. `weights` are in proportion to k1 and k2, and
-    `least_variance` is the smaller of the index's two variances, which noise disturbs first.
+    `least_variance` is the smaller of the index's two variances, which noise disturbs first. `parts` are the leg's
+    and the trunk's in the COM's acceleration, sample by sample.
     """
 
     index: float
@@ -21,6 +22,7 @@ class Cancellation:
     amplitude_ratio: float
     weights: tuple[float, float]
     least_variance: float
+    parts: tuple[Array, Array] = field(repr=False, compare=False, kw_only=True)
 
 
 def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proportions | None = None) -> Cancellation:
@@ -41,4 +43,5 @@ def cancellation(trunk_rad_s2: Array, leg_rad_s2: Array, *, proportions: Proport
         amplitude_ratio=math.sqrt(trunk_variance / leg_variance) if leg_variance else math.nan,
         weights=weights,
         least_variance=min(separate_variance, total_variance),
+        parts=(leg, trunk),
     )

@@ -1,12 +1,12 @@
 """Trunk-leg coherence (Noamani 2020), with its phase and chance level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.signals.filters import lowpass
-from stancekit.signals.spectra import density, in_band, segment_spectra
+from stancekit.signals.spectra import Spectra, in_band, segment_spectra
 
 CUTOFF_HZ = 5.0
 SEGMENT_S = 10.0
@@ -22,6 +22,7 @@ class Coherence:
     msc: Array
     phase_rad: Array
     segments: int
+    msc_without_each: Array = field(repr=False, kw_only=True)  # one row for each segment that is left out
 
     @property
     def msc_low(self) -> float:
@@ -61,7 +62,12 @@ def coherence(trunk_ap: Array, leg_ap: Array, *, rate_hz: float) -> Coherence:
         raise ValueError(f"Coherence needs {1.5 * SEGMENT_S:g} s of signal: one segment always gives 1.")
     bins = in_band(frequency_hz, 0.0, CUTOFF_HZ)
     trunk, leg = spectra[:, 0, bins], spectra[:, 1, bins]
-    cross = (trunk.conj() * leg).mean(axis=0)
-    power = density(trunk) * density(leg)
-    msc = np.divide(np.abs(cross) ** 2, power, out=np.full(len(power), np.nan), where=power > 0)
-    return Coherence(frequency_hz[bins], msc, np.angle(cross), len(spectra))
+    products = np.array([trunk.conj() * leg, np.abs(trunk) ** 2, np.abs(leg) ** 2])
+    totals = products.sum(axis=1)
+    without_each = _msc(totals[:, None] - products)
+    return Coherence(frequency_hz[bins], _msc(totals), np.angle(totals[0]), len(spectra), msc_without_each=without_each)
+
+
+def _msc(sums: Spectra) -> Array:
+    power = sums[1].real * sums[2].real
+    return np.asarray(np.divide(np.abs(sums[0]) ** 2, power, out=np.full(power.shape, np.nan), where=power > 0))

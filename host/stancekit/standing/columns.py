@@ -6,15 +6,21 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.catalogue.values import Values
-from stancekit.standing.acceleration import ISway, Whitney
+from stancekit.standing.acceleration import ISway, Whitney, sway_angle_deg
 from stancekit.standing.cancellation import Cancellation
 from stancekit.standing.checks.noise import BandNoise
 from stancekit.standing.coherence import Coherence
-from stancekit.standing.mechanics import CopSway, Mechanics
+from stancekit.standing.mechanics import Mechanics
 from stancekit.standing.strategy import Strategy
-from stancekit.standing.sway import MIN_SPECTRUM_S, Sway
+from stancekit.standing.sway import MIN_SPECTRUM_S, CopSway, Sway
 
 AXES = ("ap", "ml")
+_ISWAY_SPECTRAL = ("power_m2_s4", "f50_hz", "f95_hz", "cf_hz", "fd")
+_COP_SPECTRAL = ("cop_power{}_mm2", "cop_medfreq{}_hz", "cop_f95{}_hz", "cop_cfreq{}_hz", "cop_freqd{}")
+SPECTRAL_NAMES = (
+    *(f"{prefix}_{name}" for prefix in ("acc", "com_acc") for name in _ISWAY_SPECTRAL),
+    *(name.format(axis) for axis in ("", "_ap", "_ml") for name in _COP_SPECTRAL),
+)
 
 
 def strategy_measures(strategy: Strategy) -> Values:
@@ -80,9 +86,16 @@ def isway_measures(prefix: str, isway: ISway) -> Values:
         "mv_m_s": isway.mean_velocity_m_s,
         "mf_hz": sway.mean_frequency_hz,
         "area_m2_s5": sway.swept_area_per_s,
-        **_spectral(sway, ("power_m2_s4", "f50_hz", "f95_hz", "cf_hz", "fd")),
+        **_spectral(sway, _ISWAY_SPECTRAL),
     }
     return {f"{prefix}_{name}": value for name, value in values.items()}
+
+
+def sacrum_measures(isway: ISway) -> Values:
+    values = isway_measures("acc", isway) | {"acc_rms_ap_m_s2": isway.rms_ap_m_s2, "acc_rms_ml_m_s2": isway.rms_ml_m_s2}
+    for axis, rms_m_s2 in (("", isway.sway.rms_distance), ("_ap", isway.rms_ap_m_s2), ("_ml", isway.rms_ml_m_s2)):
+        values[f"sway_rms{axis}_deg"] = sway_angle_deg(rms_m_s2)
+    return values
 
 
 def cop_measures(cop: CopSway) -> Values:
@@ -93,7 +106,6 @@ def cop_measures(cop: CopSway) -> Values:
         "cop_area_sw_mm2_s": cop.planar.swept_area_per_s,
     }
     for axis, sway in (("", cop.planar), ("_ap", cop.ap), ("_ml", cop.ml)):
-        spectral = ("cop_power{}_mm2", "cop_medfreq{}_hz", "cop_f95{}_hz", "cop_cfreq{}_hz", "cop_freqd{}")
         values |= {
             f"cop_rdist{axis}_mm": sway.rms_distance,
             f"cop_mdist{axis}_mm": sway.mean_distance,
@@ -101,7 +113,7 @@ def cop_measures(cop: CopSway) -> Values:
             f"cop_totex{axis}_mm": sway.path,
             f"cop_mvelo{axis}_mm_s": sway.mean_speed,
             f"cop_mfreq{axis}_hz": sway.mean_frequency_hz,
-            **_spectral(sway, tuple(name.format(axis) for name in spectral)),
+            **_spectral(sway, tuple(name.format(axis) for name in _COP_SPECTRAL)),
         }
     return values
 
@@ -110,7 +122,6 @@ def mechanics_signals(model: Mechanics) -> dict[str, Array]:
     """Time series about their means, since the mean pose is not known. Vertical force keeps the weight."""
     dynamics, pose = model.dynamics, model.orientation
     planar = {
-        "cop_{}_mm": model.cop.trace_mm,
         "com_{}_mm": 1000 * dynamics.com_m,
         "com_acc_{}_m_s2": dynamics.com_acceleration_m_s2,
         "leg_lean_{}_deg": np.degrees(pose.leg.lean_rad),
@@ -127,7 +138,7 @@ def mechanics_signals(model: Mechanics) -> dict[str, Array]:
 
 
 def mechanics_measures(model: Mechanics, signals: dict[str, Array], mass_kg: float | None) -> Values:
-    values = cop_measures(model.cop) | isway_measures("com_acc", model.com_isway)
+    values = isway_measures("com_acc", model.com_isway)
     fit = model.orientation.model_fit
     values["model_fit_pct"] = "Needs both gyroscopes." if fit is None else 100 * max(fit, 0)
     values["cop_noise_pct"] = 100 * model.noise_share

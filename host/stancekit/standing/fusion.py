@@ -1,89 +1,141 @@
-"""How far to trust each accelerometer and gyroscope at each frequency: weighted least squares.
+"""Shares out what the sensors read among its causes, frequency by frequency: a Wiener filter that sizes itself.
 
-Pairs and first axes hold the leg (tibia) first, then the trunk (sacrum).
+At each frequency the readings are Gaussian: a mix of the causes, plus each sensor's noise. The causes' sizes are those
+that make the trial most likely. Every step is smooth, and the number of rounds is fixed, so the result has no jumps.
+Arrays end in (plane, bin), and spectra are scaled so that their square is a power density.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from stancekit.arrays import Array
-from stancekit.recording import GRAVITY_M_S2
-from stancekit.signals.cosine import CosineBasis
-from stancekit.signals.spectra import in_band
-from stancekit.standing.body import Body
+from stancekit.standing.causes import SIZED_TOGETHER, USUAL_SIZES
 
-BANDWIDTH_HZ = 5.0
-BANDWIDTH_WITHOUT_GYRO_HZ = 2.0
-# No sensor is trusted beyond an LSM6DSOX, so filtered and simulated signals get ordinary weights.
-BEST_ACC_DENSITY = (70e-6 * GRAVITY_M_S2) ** 2
-BEST_GYRO_DENSITY = math.radians(3.8e-3) ** 2
-GYRO_DRIFT_HZ = 0.03  # below this, wandering bias outweighs white noise
-NOISE_CHECK_BAND_HZ = (1.5, 5.0)
+ROUNDS = 9
+ROUNDS_PER_NUISANCE_FIT = 3
+STRIDE = 1.5  # longer steps reach the same sizes in fewer rounds
+USUAL_WEIGHT = 5.0  # the usual proportions among the causes count as much as this many frequencies of evidence
 
 
 @dataclass(frozen=True, eq=False)
-class NoiseFloors:
-    """White-noise power densities in (m/s²)²/Hz and (rad/s)²/Hz, shaped (sensor, AP or ML plane)."""
+class Evidence:
+    """`readings` and their `noise` power are shaped (channel, plane, bin), and `mixing` (channel, cause, bin).
 
-    acc: Array
-    gyro: Array
+    `nuisances`, shaped (channel, kind, bin), are known spectra in the readings whose amounts are not known. The
+    variance of an amount is `nuisance_floor` plus `nuisance_per_cause`, shaped (kind, cause), times the causes' power.
+    """
 
-    @classmethod
-    def none(cls) -> "NoiseFloors":
-        return cls(np.zeros((2, 2)), np.zeros((2, 2)))
+    readings: Array
+    noise: Array
+    mixing: Array
+    nuisances: Array
+    nuisance_floor: Array
+    nuisance_per_cause: Array
 
 
 class Fusion:
-    """The share of each accelerometer and each integrated gyroscope in each lean, as (link, sensor, bin).
+    """The causes' `power`, shaped (cause, plane), and the nuisances' `amounts`, shaped (kind, plane).
 
-    `remainder_spectra` is the transform by `basis` of what the accelerometers read beyond the
-    gyroscopes' prediction, shaped (sensor, plane, bin). `disagreement` is its power over what `floors`
-    account for, shaped (plane, bin).
+    Both are fitted on the first `fitted_bins` frequencies. `readings` are the evidence's, less the nuisances.
     """
 
-    def __init__(
-        self, body: Body, has_gyro: tuple[bool, bool], floors: NoiseFloors, basis: CosineBasis, remainder_spectra: Array
-    ) -> None:
-        self.body, self.basis = body, basis
-        self.full_bandwidth_hz = BANDWIDTH_HZ if all(has_gyro) else BANDWIDTH_WITHOUT_GYRO_HZ
-        self.frequency_hz = basis.frequency_hz
-        self.omega2 = omega2 = (2 * np.pi * self.frequency_hz) ** 2
-        self.drift_free = omega2 / (omega2 + (2 * np.pi * GYRO_DRIFT_HZ) ** 2)
+    def __init__(self, evidence: Evidence, fitted_bins: int) -> None:
+        self.evidence, self._band = evidence, np.s_[..., :fitted_bins]
+        band = self._band
+        mixing, nuisances = evidence.mixing[:, :, None][band], evidence.nuisances[:, :, None][band]
+        products = _products(evidence.mixing[band])
+        self.power = USUAL_SIZES**2
+        for round_ in range(ROUNDS + 1):
+            self._root = root = _root(self.power.T @ products, evidence.noise[band])
+            if round_ % ROUNDS_PER_NUISANCE_FIT == 0:
+                variances = evidence.nuisance_floor[:, None] + evidence.nuisance_per_cause @ self.power
+                self.amounts = _amounts(_whiten(root, nuisances), _whiten(root, evidence.readings[band]), variances)
+                self.readings = evidence.readings - self.amounts.T @ evidence.nuisances
+            if round_ < ROUNDS:
+                self.power = _likelier(self.power, *_scores(_whiten(root, mixing), _whiten(root, self.readings[band])))
 
-        # A sensor below the hip would have a blind frequency; only a gyroscope can cover that.
-        sacrum_lever_m = body.sacrum_lever_m if has_gyro[1] else max(body.sacrum_lever_m, 0.0)
-        reading_per_lean = -np.array(
-            [
-                [GRAVITY_M_S2 + body.tibia_lever_m * omega2, np.zeros_like(omega2)],
-                [body.leg_length_m * omega2, GRAVITY_M_S2 + sacrum_lever_m * omega2],
-            ]
+    def log_likelihood(self, readings: Array, bins: int) -> float:
+        """Of the first of the fitted frequencies in some readings without nuisances, given the causes' sizes."""
+        root = self._root[..., :bins]
+        return -float((_whiten(root, readings[..., :bins]) ** 2).sum() / 2 + np.log(np.diagonal(root)).sum())
+
+    def estimate(self) -> "Estimate":
+        evidence = self.evidence
+        root = _root(self.power.T @ _products(evidence.mixing), evidence.noise)
+        whitened = _whiten(root, evidence.mixing[:, :, None])
+        scores, information = _scores(whitened, _whiten(root, self.readings))
+        weights = _solve_transposed(root, whitened[:, 0])
+        return Estimate(
+            causes=self.power[..., None] * scores,
+            ankle_share=self.power[0, :, None] * information[0],
+            noise_share=(weights**2 * evidence.noise).sum(axis=0) / information[0],
         )
-        self.floors, self.disagreement = floors, np.ones_like(remainder_spectra[0])
-        if all(has_gyro):
-            self._weigh_disagreement(reading_per_lean, remainder_spectra)
 
-        acc_weights = 1 / np.maximum(self.floors.acc.mean(axis=1), BEST_ACC_DENSITY)
-        gyro_weights = has_gyro / np.maximum(self.floors.gyro.mean(axis=1), BEST_GYRO_DENSITY)
-        lean_weights = np.outer(gyro_weights, omega2 * self.drift_free)
-        weighted = reading_per_lean * acc_weights[:, None, None]
-        leg_leg, trunk_trunk = (weighted * reading_per_lean).sum(axis=0) + lean_weights
-        leg_trunk = weighted[1, 0] * reading_per_lean[1, 1]
-        inverse = np.array([[trunk_trunk, -leg_trunk], [-leg_trunk, leg_leg]])
-        inverse /= leg_leg * trunk_trunk - leg_trunk**2
-        self.acc_gains: Array = np.einsum("lkf,skf->lsf", inverse, weighted)
-        self.gyro_gains: Array = inverse * lean_weights
 
-    def density(self, spectra: Array) -> Array:
-        """One-sided power density from an orthonormal cosine transform."""
-        return spectra**2 * (2 / self.basis.rate_hz)
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The likeliest spectra of the `causes`, shaped (cause, plane, bin).
 
-    def _weigh_disagreement(self, reading_per_lean: Array, remainder_spectra: Array) -> None:
-        """Lower floors that the sensors' disagreement does not bear out: what they agree on is movement."""
-        through_model = reading_per_lean**2 / np.maximum(self.omega2, self.omega2[1])
-        expected = self.floors.acc[..., None] + np.einsum("slf,lp->spf", through_model, self.floors.gyro)
-        ratio = (self.density(remainder_spectra) / np.maximum(expected, 1e-30)).mean(axis=0)
-        share = np.clip(ratio[:, in_band(self.frequency_hz, *NOISE_CHECK_BAND_HZ)].mean(axis=1), 1e-30, 1)
-        self.floors = NoiseFloors(self.floors.acc * share, self.floors.gyro * share)
-        self.disagreement = ratio / share[:, None]
+    `ankle_share` is the part of the evidence for the first cause that is really that cause, and `noise_share` the
+    part that is the sensors' noise. Both are shaped (plane, bin).
+    """
+
+    causes: Array
+    ankle_share: Array
+    noise_share: Array
+
+
+def _products(mixing: Array) -> Array:
+    """Each cause's covariance among the channels at unit size, shaped (channel, channel, cause, bin)."""
+    return np.asarray(mixing[:, None] * mixing)
+
+
+def _scores(mixing: Array, readings: Array) -> tuple[Array, Array]:
+    """From whitened arrays: the evidence for each cause, and the power that this evidence should have."""
+    return np.einsum("cjpf,cpf->jpf", mixing, readings), np.einsum("cjpf,cjpf->jpf", mixing, mixing)
+
+
+def _likelier(power: Array, scores: Array, information: Array) -> Array:
+    """MacKay's step toward the most likely powers. A cause that the trial says little about stays in proportion."""
+    seen, expected = power * np.einsum("jpf,jpf->jp", scores, scores), power * information.sum(axis=2)
+    for each in (seen, expected):
+        each[SIZED_TOGETHER] = each[SIZED_TOGETHER].sum(axis=0)
+    excess = np.sqrt(power) / USUAL_SIZES
+    excess /= np.exp(np.log(excess).mean(axis=0))
+    return np.asarray(power * ((seen + USUAL_WEIGHT / excess) / (expected + USUAL_WEIGHT * excess)) ** STRIDE)
+
+
+def _amounts(nuisances: Array, readings: Array, variances: Array) -> Array:
+    """Least squares on whitened arrays, with each amount held to its variance."""
+    design = nuisances.transpose(2, 1, 0, 3).reshape(2, len(variances), -1) * np.sqrt(variances).T[..., None]
+    normal = design @ design.transpose(0, 2, 1) + np.eye(len(variances))
+    solved = np.linalg.solve(normal, design @ readings.transpose(1, 0, 2).reshape(2, -1, 1))
+    return np.asarray(solved[..., 0].T * np.sqrt(variances))
+
+
+# LAPACK would take ten times as long as these three over thousands of matrices of four rows.
+
+
+def _root(covariance: Array, noise: Array) -> Array:
+    """Cholesky's factor of the covariance with the noise on its diagonal, in the lower triangle and in place."""
+    for row in range(len(covariance)):
+        covariance[row, row] += noise[row]
+        for earlier in range(row):
+            covariance[row:, row] -= covariance[row:, earlier] * covariance[row, earlier]
+        covariance[row:, row] /= np.sqrt(covariance[row, row])
+    return covariance
+
+
+def _whiten(root: Array, values: Array) -> Array:
+    solved = np.empty((*values.shape[:-2], *root.shape[-2:]))
+    solved[:] = values
+    for row in range(len(root)):
+        for earlier in range(row):
+            solved[row] -= root[row, earlier] * solved[earlier]
+        solved[row] /= root[row, row]
+    return solved
+
+
+def _solve_transposed(root: Array, values: Array) -> Array:
+    return _whiten(root.transpose(1, 0, 2, 3)[::-1, ::-1], values[::-1])[::-1]

@@ -1,38 +1,28 @@
-"""The body model applied to a trial: orientation, inverse dynamics and the sway they imply."""
+"""The body model applied to a trial: the COP from one sensor, and orientation, loads and COP from two."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.findings import Finding, Severity
+from stancekit.findings import Finding
+from stancekit.recording import GRAVITY_M_S2
+from stancekit.signals.filters import lowpass
 from stancekit.standing.acceleration import ISway, isway
 from stancekit.standing.body import Body
-from stancekit.standing.cop_noise import subtract_noise
+from stancekit.standing.checks.model import model_limits
 from stancekit.standing.dynamics import Dynamics, inverse_dynamics
-from stancekit.standing.fusion import NoiseFloors
+from stancekit.standing.evidence import SensedBody
 from stancekit.standing.orientation import Orientation, orientation
 from stancekit.standing.segment import Segment
-from stancekit.standing.sway import PlanarSway, Sway, axis_sway, planar_sway
+from stancekit.standing.sway import CopSway, cop_sway
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
-MIN_FIT = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class CopSway:
-    """An (n, 2) AP and ML trace in millimetres about its mean, with its measures."""
-
-    trace_mm: Array
-    planar: PlanarSway
-    ap: Sway
-    ml: Sway
+PENDULUM_BANDWIDTH_HZ = 2.0  # above this a real sacrum shows more heartbeat and tremor than sway
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanics:
-    """`noise_share` is how much noise had lengthened the COP path before it was taken out."""
+    """`noise_share` is how much knees, spine, skin and the sensors' noise would have lengthened the COP's path."""
 
     orientation: Orientation
     dynamics: Dynamics
@@ -42,57 +32,24 @@ class Mechanics:
 
     @property
     def findings(self) -> list[Finding]:
-        findings = []
-        fit, bandwidth_hz = self.orientation.model_fit, self.orientation.bandwidth_hz
-        if fit is not None and fit < MIN_FIT:
-            findings.append(
-                Finding(
-                    Severity.WARNING,
-                    "poor_model_fit",
-                    f"The two-link body explains only {100 * max(fit, 0):.0f} % of the measured accelerations, "
-                    "so COP, COM, moments and forces are doubtful.",
-                    "Check the sensors' heights, axes and straps, and that the knees and back stayed straight.",
-                )
-            )
-        if bandwidth_hz < self.orientation.fusion.full_bandwidth_hz:
-            findings.append(
-                Finding(
-                    Severity.WARNING,
-                    "noisy_cop",
-                    f"Sensor noise or vibration would swamp the COP, so COP, COM, moments and forces stop at "
-                    f"{bandwidth_hz:g} Hz. Their speeds, path lengths, frequencies and JERK do not compare "
-                    "with other trials'.",
-                    "RDIST and the areas suffer least from this. Use quieter sensors, strapped on firmly.",
-                )
-            )
-        return findings
+        return model_limits(self.orientation)
 
 
-def cop_sway(cop_mm: Array, *, rate_hz: float) -> CopSway:
-    """Prieto's measures of an (n, 2) COP trace, in the plane and per axis. It applies no filter."""
-    trace_mm = cop_mm - cop_mm.mean(axis=0)
-    ap, ml = trace_mm.T
-    return CopSway(
-        trace_mm, planar_sway(ap, ml, rate_hz=rate_hz), axis_sway(ap, rate_hz=rate_hz), axis_sway(ml, rate_hz=rate_hz)
-    )
-
-
-def mechanics(sacrum: Segment, tibia: Segment, body: Body) -> Mechanics:
-    rate_hz = ANALYSIS_RATE_HZ
-    floors = NoiseFloors(
-        acc=np.array([each.acc_noise_density[:2] for each in (tibia, sacrum)]),
-        gyro=np.array([each.gyro_noise_density for each in (tibia, sacrum)]),
-    )
-    pose = orientation(
-        sacrum.acc_m_s2, tibia.acc_m_s2, sacrum.gyr_rad_s, tibia.gyr_rad_s, body=body, rate_hz=rate_hz, floors=floors
-    )
-    dynamics = inverse_dynamics(pose.leg, pose.trunk, body)
-    cop = cop_sway(1000 * subtract_noise(dynamics.cop_m, pose.fusion, pose.bandwidth_hz), rate_hz=rate_hz)
-    noisy_path_mm = 1000 * float(np.linalg.norm(np.diff(dynamics.cop_m, axis=0), axis=1).sum())
+def mechanics(sensed: SensedBody) -> Mechanics:
+    """Moments, forces, COM and COP all come from one estimate of the movement, so they agree with each other."""
+    pose = orientation(sensed)
+    dynamics = inverse_dynamics(pose.leg, pose.trunk, sensed.body)
     return Mechanics(
         orientation=pose,
         dynamics=dynamics,
-        cop=cop,
-        com_isway=isway(dynamics.com_acceleration_m_s2[:, :2], rate_hz=rate_hz),
-        noise_share=max(noisy_path_mm / cop.planar.path - 1, 0.0) if cop.planar.path else math.nan,
+        cop=cop_sway(1000 * dynamics.cop_m, rate_hz=ANALYSIS_RATE_HZ),
+        com_isway=isway(dynamics.com_acceleration_m_s2[:, :2], rate_hz=ANALYSIS_RATE_HZ),
+        noise_share=pose.path_excess,
     )
+
+
+def pendulum_cop(sacrum: Segment, body: Body) -> CopSway:
+    """COP = -h·f/g, for a body that sways as one rod with its COM at h above the ankles. f is the sensor's reading."""
+    height_mm = 1000 * sum(body.proportions.first_moments) * body.height_m
+    reading_m_s2 = lowpass(sacrum.acc_m_s2[:, :2], PENDULUM_BANDWIDTH_HZ, rate_hz=ANALYSIS_RATE_HZ)
+    return cop_sway(np.asarray(-height_mm / GRAVITY_M_S2 * reading_m_s2), rate_hz=ANALYSIS_RATE_HZ)

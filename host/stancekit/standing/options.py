@@ -8,9 +8,11 @@ from stancekit.ranges import require_range, require_seconds, require_span
 from stancekit.signals.runs import Span
 from stancekit.standing.body import MASS_RANGE_KG, Body, Proportions
 from stancekit.standing.frame import Direction, parse_direction
-from stancekit.standing.lean import MIN_SPAN_S
 
 SACRUM_HEIGHT_RANGE = (0.45, 0.85)  # of stature: from just below the hip to the top of the chest
+USUAL_HEIGHT_M = 1.7
+MIN_CALIBRATION_S = 2.0
+CALIBRATIONS = ("lean", "bow", "steps")
 TIBIA_HEIGHT_RANGE = (0.045, 0.40)
 
 
@@ -23,6 +25,8 @@ class Options:
     sacrum_forward: Direction | None = None
     tibia_forward: Direction | None = None
     lean_s: Span | None = None
+    bow_s: Span | None = None
+    steps_s: Span | None = None
     start_s: float | None = None
     end_s: float | None = None
     sacrum_height_m: float | None = None
@@ -37,10 +41,27 @@ class Options:
             if (direction := self.forward(site)) is not None:
                 parse_direction(direction, f"--{site}-forward")
         require_span(self.start_s, self.end_s)
-        for seconds in self.lean_s or ():
-            require_seconds("--lean", seconds)
-        if self.lean_s is not None and self.lean_s[1] - self.lean_s[0] < MIN_SPAN_S:
-            raise InputError(f"--lean must end at least {MIN_SPAN_S:g} s after it starts, as in --lean 0:8.")
+        if len(given := [f"--{kind}" for kind in CALIBRATIONS if getattr(self, f"{kind}_s") is not None]) > 1:
+            raise InputError(f"{' and '.join(given)} each find the forward axes. Give only one of them.")
+        if self.calibration is not None:
+            kind, span_s = self.calibration
+            for seconds in span_s:
+                require_seconds(f"--{kind}", seconds)
+            if span_s[1] - span_s[0] < MIN_CALIBRATION_S:
+                raise InputError(
+                    f"--{kind} must end at least {MIN_CALIBRATION_S:g} s after it starts, as in --{kind} 0:8."
+                )
+
+    @property
+    def calibration(self) -> tuple[str, Span] | None:
+        """The kind of movement that is to give the forward axes, and its span."""
+        spans_s = ((kind, getattr(self, f"{kind}_s")) for kind in CALIBRATIONS)
+        return next(((kind, span_s) for kind, span_s in spans_s if span_s is not None), None)
+
+    @property
+    def body_or_usual(self) -> Body:
+        """For the checks, which hardly depend on the height."""
+        return self.body or Body(USUAL_HEIGHT_M, self.proportions or Proportions())
 
     def forward(self, site: str) -> Direction | None:
         return self.sacrum_forward if site == "sacrum" else self.tibia_forward

@@ -1,7 +1,7 @@
 """One sensor's signals in the body frame, and the spectra that the checks share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,9 @@ from stancekit.signals.cosine import CosineBasis
 from stancekit.signals.filters import SETTLING_CYCLES, cosine_gain, integral, median
 from stancekit.signals.spectra import Spectra, density, in_band, segment_spectra
 from stancekit.standing.coherence import CUTOFF_HZ, SEGMENT_S
+from stancekit.standing.frame import body_axes
 from stancekit.standing.kinematics import lean_of
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples
 
 LOWEST_CUTOFF_HZ = 3.0
 NOISE_BAND_HZ = (5.5, 20.0)  # above sway, below sensors' own filters
@@ -36,6 +37,31 @@ class Segment:
     up: Array
     forward: Array | None
     recorded_rate_hz: float
+
+    @classmethod
+    def of(cls, sensor: Samples, values: Array, up: Array, forward: Array | None) -> "Segment":
+        """From rows in the sensor's own axes: acceleration, then angular velocity if there is any."""
+        axes = body_axes(up, forward)
+        # Computed transposed so that each column is contiguous, which the filters and sums prefer.
+        acc, gyr = ((axes.T @ part.T).T for part in (values[:, :3], values[:, -3:]))
+        return cls(
+            sensor.site, sensor.source, acc, gyr if values.shape[1] > 3 else None, up, forward, round(sensor.rate_hz, 3)
+        )
+
+    def reversed(self) -> "Segment":
+        """The same with the forward axis turned by half a circle."""
+        half_turn = np.array([-1.0, -1.0, 1.0])
+        gyr, forward = self.gyr_rad_s, self.forward
+        return replace(
+            self,
+            acc_m_s2=self.acc_m_s2 * half_turn,
+            gyr_rad_s=None if gyr is None else gyr * half_turn,
+            forward=None if forward is None else -forward,
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.acc_m_s2) / ANALYSIS_RATE_HZ
 
     def lowpassed_m_s2(self, cutoff_hz: float, *, axes: int) -> Array:
         """`lowpass` of the first `axes` of the acceleration, from one shared transform. Not for cut-offs under 3 Hz."""
@@ -72,6 +98,10 @@ class Segment:
     @cached_property
     def noise_band_hz(self) -> tuple[float, float]:
         return self._above_sway_hz(FILTERED_UP_TO_HZ if self.is_filtered else NOISE_BAND_HZ[1])
+
+    @property
+    def unfiltered_noise_band_hz(self) -> tuple[float, float]:
+        return self._above_sway_hz(NOISE_BAND_HZ[1])
 
     def _above_sway_hz(self, top_hz: float) -> tuple[float, float]:
         return NOISE_BAND_HZ[0], min(top_hz, NOISE_BAND_RATE_SHARE * self.recorded_rate_hz)

@@ -47,9 +47,13 @@ class Strategy:
 
     @property
     def label(self) -> Literal["ankle", "mixed", "hip"]:
-        if abs(self.index) <= LABEL_THRESHOLD:
-            return "mixed"
-        return "ankle" if self.index > 0 else "hip"
+        return strategy_label(self.index)
+
+
+def strategy_label(index: float) -> Literal["ankle", "mixed", "hip"]:
+    if abs(index) <= LABEL_THRESHOLD:
+        return "mixed"
+    return "ankle" if index > 0 else "hip"
 
 
 def strategy(trunk_ap: Array, leg_ap: Array, *, rate_hz: float, start_s: float = 0.0) -> Strategy:

@@ -51,6 +51,25 @@ class PlanarSway(Sway):
     swept_area_per_s: float
 
 
+@dataclass(frozen=True, eq=False)
+class CopSway:
+    """An (n, 2) AP and ML trace in millimetres about its mean, with its measures."""
+
+    trace_mm: Array
+    planar: PlanarSway
+    ap: Sway
+    ml: Sway
+
+
+def cop_sway(cop_mm: Array, *, rate_hz: float) -> CopSway:
+    """Prieto's measures of an (n, 2) COP trace, in the plane and per axis. It applies no filter."""
+    trace_mm = cop_mm - cop_mm.mean(axis=0)
+    ap, ml = trace_mm.T
+    return CopSway(
+        trace_mm, planar_sway(ap, ml, rate_hz=rate_hz), axis_sway(ap, rate_hz=rate_hz), axis_sway(ml, rate_hz=rate_hz)
+    )
+
+
 def sway_spectrum(values: Array, *, rate_hz: float) -> SwaySpectrum | None:
     """Spectral measures of one signal from eight sine tapers, or None if it is too short."""
     if len(values) < MIN_SPECTRUM_S * rate_hz:

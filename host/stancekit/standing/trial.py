@@ -1,6 +1,5 @@
 """From recordings to a trial: one time base, the body frame, and everything the checks noticed."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -8,26 +7,26 @@ import numpy as np
 
 from stancekit.arrays import Array
 from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2, Recording
-from stancekit.signals.filters import median
+from stancekit.findings import Finding
+from stancekit.recording import Recording
 from stancekit.signals.runs import Span
-from stancekit.standing import calibration, frame
-from stancekit.standing.checks import gyro, movement, noise, pair, sampling, strap
-from stancekit.standing.lean import Lean
+from stancekit.standing import frame, mounting
+from stancekit.standing.calibration import Calibration, calibrate, heading_finding, level_forward, request_around
+from stancekit.standing.checks import gyro, movement, noise, placement, sampling, strap
+from stancekit.standing.evidence import SensedBody
+from stancekit.standing.handling import Ends, examine_ends
 from stancekit.standing.options import Options
 from stancekit.standing.segment import Segment
 from stancekit.standing.span import choose_span
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ, Samples, usable_samples
 
-GRAVITY_TOLERANCE = 0.25
-GRAVITY_WARNING = 0.06  # beyond the offset and gain errors of an uncalibrated sensor
-VERTICAL_RAD = math.radians(55)  # the axis nearest to forward can never rise more than 54.7°
-
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Body-frame signals over `span_s`, which counts from the first sample of the recordings."""
+    """Body-frame signals over `span_s`, which counts from the first sample of the recordings.
+
+    `calibration` is the movement that gave the forward axes, if any did.
+    """
 
     sacrum: Segment
     tibia: Segment | None
@@ -35,7 +34,7 @@ class Trial:
     findings: tuple[Finding, ...]
     unworn_sites: tuple[str, ...]
     feet_moved: bool
-    tibia_turn_rad: float | None
+    calibration: Calibration | None
 
     @property
     def segments(self) -> list[Segment]:
@@ -43,101 +42,84 @@ class Trial:
 
     @property
     def duration_s(self) -> float:
-        return len(self.sacrum.acc_m_s2) / ANALYSIS_RATE_HZ
+        return self.sacrum.duration_s
 
     @property
     def time_s(self) -> Array:
         return self.span_s[0] + np.arange(len(self.sacrum.acc_m_s2)) / ANALYSIS_RATE_HZ
 
 
-def prepare_trial(recordings: Mapping[str, Recording], options: Options) -> Trial:
-    """Align and check the recordings, which are keyed `sacrum` and optionally `tibia`."""
+def prepare_trial(recordings: Mapping[str, Recording], options: Options, *, trim: bool) -> Trial:
+    """Align and check the recordings, keyed `sacrum` and optionally `tibia`. `trim` leaves out handling at the ends."""
     sensors, findings = usable_samples(recordings)
     findings += [finding for recording in recordings.values() for finding in recording.findings]
-    span_s, noticed = choose_span(sensors, *calibration.request_around_lean(sensors, options))
-    findings += noticed
+    span_s, noticed = choose_span(sensors, *request_around(sensors, options))
+    stated = [_stated_forward(each.site, recordings, options) for each in sensors]
+    calibration = options.calibration and calibrate(sensors, *options.calibration)
+    if calibration and calibration.exchanged:
+        sensors = [replace(sensor, site=other.site) for sensor, other in zip(sensors[::-1], sensors, strict=True)]
+        stated = [None, None]
 
-    leans = {} if options.lean_s is None else calibration.find_leans(sensors, options.lean_s, findings)
-    segments = []
-    for sensor in sensors:
-        faults = sampling.check(sensor, span_s)
-        findings += faults
-        if any(finding.code == "gyro_stuck" for finding in faults):
-            sensor = replace(sensor, values=sensor.values[:, :3])
-        stated = options.forward(sensor.site)
-        stated = recordings[sensor.site].forward if stated is None else stated
-        segments.append(_to_body_frame(sensor, span_s, stated, leans.get(sensor.site), findings))
+    rows = [sensor.on_grid(span_s) for sensor in sensors]
+    ends = examine_ends(rows, span_s[0]) if trim else Ends()
+    first, last = ends.handled
+    span_s = span_s[0] + first / ANALYSIS_RATE_HZ, span_s[1] - last / ANALYSIS_RATE_HZ
+    findings += noticed + ends.finding() + (calibration.findings if calibration else [])
 
-    unworn = [segment for segment in segments if noise.is_motionless(segment)]
-    findings += [noise.not_worn(segment) for segment in unworn]
-    for index, segment in enumerate(segments):
-        if segment not in unworn:
-            segments[index], noticed = gyro.check(segment)
-            findings += noticed + noise.motionless_stretch(segment, span_s[0])
-    moved = movement.check(segments, span_s)
-    findings += moved
-    if not moved:
-        findings += [finding for segment in segments for finding in strap.check(segment, span_s[0])]
-    turn_rad = None
-    if len(segments) == 2 and not unworn and not moved:
-        noticed, turn_rad = pair.check(*segments)
-        findings += noticed
+    segments, unworn_sites = [], []
+    for sensor, values, forward in zip(sensors, rows, stated, strict=True):
+        values = values[first : len(values) - last]
+        up = mounting.find_up(sensor, values[:, :3], findings)
+        if calibration:
+            forward = level_forward(sensor, calibration, up)
+        else:
+            forward = mounting.usable_forward(sensor, forward, up, findings, is_needed=len(sensors) == 2)
+        segment, is_worn, noticed = checked_segment(sensor, span_s, values, up, forward)
+        findings += noticed + (noise.motionless_stretch(segment, span_s[0]) if is_worn else [noise.not_worn(segment)])
+        segments.append(segment)
+        unworn_sites += [] if is_worn else [sensor.site]
+
+    moved = movement.check(segments, span_s, ends.carried_s)
+    findings += moved or [finding for segment in segments for finding in strap.check(segment, span_s[0])]
+    if len(segments) == 2:
+        findings += placement.same_recording(*segments)
+        if calibration and calibration.kind == "bow":
+            segments[1] = _facing_like_the_sacrum(segments[0], segments[1], stated[1], options)
+    for segment, forward in zip(segments, stated, strict=True):
+        if calibration and segment.forward is not None:
+            findings.append(heading_finding(calibration.kind, segment.site, segment.forward, segment.up, forward))
     tibia = segments[1] if len(segments) == 2 else None
-    unworn_sites = tuple(each.site for each in unworn)
-    return Trial(segments[0], tibia, span_s, tuple(findings), unworn_sites, bool(moved), turn_rad)
+    return Trial(segments[0], tibia, span_s, tuple(findings), tuple(unworn_sites), bool(moved), calibration)
 
 
-def _to_body_frame(
-    sensor: Samples, span_s: Span, stated: frame.Direction | None, lean: Lean | None, findings: list[Finding]
-) -> Segment:
-    values = sensor.on_grid(span_s)
-    up = _up(sensor, values[:, :3], findings)
-    option = f"--{sensor.site}-forward"
-    forward = None if stated is None else frame.parse_direction(stated, option)
-    if lean is not None:
-        forward = calibration.forward_from_lean(sensor, lean, up, forward, findings)
-    elif forward is None:
+def checked_segment(
+    sensor: Samples, span_s: Span, values: Array, up: Array, forward: Array | None
+) -> tuple[Segment, bool, list[Finding]]:
+    """A sensor's rows in the body frame with its gyroscope kept, converted or dropped, and whether it was worn."""
+    findings = sampling.check(sensor, span_s)
+    is_stuck = any(finding.code == "gyro_stuck" for finding in findings)
+    segment = Segment.of(sensor, values[:, :3] if is_stuck else values, up, forward)
+    if noise.is_motionless(segment):
+        return segment, False, findings
+    segment, noticed = gyro.check(segment)
+    return segment, True, findings + noticed
+
+
+def _stated_forward(site: str, recordings: Mapping[str, Recording], options: Options) -> Array | None:
+    stated = options.forward(site)
+    stated = recordings[site].forward if stated is None else stated
+    return None if stated is None else frame.parse_direction(stated, f"--{site}-forward")
+
+
+def _facing_like_the_sacrum(sacrum: Segment, tibia: Segment, stated: Array | None, options: Options) -> Segment:
+    """A bow gives only the line along which the shin rocks. Its front is told by the sway, or else by the user."""
+    assert tibia.forward is not None
+    faces = placement.facing(SensedBody(sacrum, tibia, options.body_or_usual))
+    if faces == "unknown" and stated is None:
         raise InputError(
-            f"{sensor.source}: the {sensor.site} sensor's forward axis is not known. Quiet stance cannot show "
-            f"it, and a wrong one reverses the Strategy Index. Give {option}=AXIS. {frame.how_to_find_forward(up)}"
+            f"{tibia.source}: the bow shows that the shin faces either {frame.nearest_axis(tibia.forward)} or "
+            f"{frame.nearest_axis(-tibia.forward)}, and the sway does not tell which. Give that axis as "
+            "--tibia-forward too, or use a few steps and --steps."
         )
-    elif abs(elevation_rad := frame.elevation_rad(forward, up)) > frame.STEEP_RAD:
-        vertical = abs(elevation_rad) > VERTICAL_RAD
-        findings.append(
-            Finding(
-                Severity.ERROR,
-                "forward_axis_vertical" if vertical else "forward_axis_steep",
-                f"The {sensor.site} sensor's forward axis, {frame.describe_direction(forward)}, points "
-                f"{'up' if elevation_rad > 0 else 'down'}, {abs(math.degrees(elevation_rad)):.0f}° from the "
-                f"horizontal, so it {'cannot' if vertical else 'may not'} show which way is forward.",
-                f"Check {option}. {frame.how_to_find_forward(up)}",
-            )
-        )
-        forward = None if vertical else forward
-    axes = frame.body_axes(up, forward)
-    # Computed transposed so that each column is contiguous, which the filters and sums prefer.
-    acc, gyr = ((axes.T @ part.T).T if part.size else None for part in (values[:, :3], values[:, 3:]))
-    assert acc is not None
-    return Segment(sensor.site, sensor.source, acc, gyr, up, forward, round(sensor.rate_hz, 3))
-
-
-def _up(sensor: Samples, acc_m_s2: Array, findings: list[Finding]) -> Array:
-    reading = float(median(np.linalg.norm(acc_m_s2, axis=1)))
-    error = abs(reading / GRAVITY_M_S2 - 1)
-    mean = acc_m_s2.mean(axis=0)
-    if error > GRAVITY_TOLERANCE or not mean.any():
-        raise InputError(
-            f"{sensor.source}: the acceleration is about {reading:.3g} m/s² in size, where a standing person's "
-            'is 9.81. Export it with gravity (not "linear" or "free" acceleration), and check --acc-unit.'
-        )
-    if error > GRAVITY_WARNING:
-        findings.append(
-            Finding(
-                Severity.WARNING,
-                "gravity_off",
-                f"The {sensor.site} sensor reads gravity as {reading:.2f} m/s², so the amount of sway may be "
-                f"{100 * error:.0f} % out.",
-                "Calibrate the accelerometer.",
-            )
-        )
-    return np.asarray(mean / np.linalg.norm(mean))
+    is_reversed = faces == "opposite" or (faces == "unknown" and stated is not None and stated @ tibia.forward < 0)
+    return tibia.reversed() if is_reversed else tibia

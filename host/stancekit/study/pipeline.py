@@ -43,6 +43,10 @@ def build_study(manifest: Manifest, attempts: Sequence[Attempt], options: Option
     findings += _add_retest_and_change(dataset, tables, retest_visits, retest_errors)
     if reference is not None:
         add_percentiles(dataset, tables, reference)
+        findings += checks.other_method(dataset, "The reference", reference.dataset.method_versions)
+    if retest_errors is not None:
+        versions = {measure: [error.method_version] for (measure, _), error in retest_errors.items()}
+        findings += checks.other_method(dataset, "The detectable change", versions)
     for kind in dataset.kinds:
         if kind in _TABLES_OF_KIND:
             _TABLES_OF_KIND[kind](dataset, tables)

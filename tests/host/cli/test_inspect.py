@@ -1,15 +1,19 @@
 import json
 import shlex
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
+import stancekit
 from stancekit import MarkerRecording, inspect_file
+from stancekit.files.imu import recording_csv
 from stancekit.inspection import api
 from tests.support import makers, markers, plates
 from tests.support.data import real_data
-from tests.support.trials import codes, without, worn_pair
+from tests.support.trials import codes, pulse, without, worn_pair
 
 SACRUM, TIBIA = worn_pair(duration_s=20, rate_hz=100)
 
@@ -81,3 +85,16 @@ def test_unworn_opals_and_worn_sensors():
 
 def test_a_pair_is_told_what_the_cop_needs(tmp_path):
     assert "--height" in " ".join(inspect_file(makers.apdm_h5(tmp_path, SACRUM, {"Left Shank": TIBIA})).notes)
+
+
+def test_the_quiet_stretches_of_a_long_recording(stancekit_cli, tmp_path):
+    worn = worn_pair(duration_s=150, rate_hz=50)[0]
+    jolts = np.outer(sum(pulse(worn.time_s, at_s, 0.05) for at_s in (40.5, 41.5, 47.5)), [0, 0, 3])
+    sitting = Rotation.from_rotvec(np.outer(np.clip(worn.time_s - 100, 0, 2), [0, 0.15, 0]))
+    (path := tmp_path / "long.csv").write_text(
+        recording_csv(replace(worn, acc_m_s2=sitting.apply(worn.acc_m_s2 + jolts)))
+    )
+    spans_s = stancekit.inspect_file(path).sensors[0].quiet_s
+    np.testing.assert_allclose(spans_s, [(0, 39), (49, 96), (106, 150)], atol=1)
+    assert "still: 0 to 39 s, 49 to" in stancekit_cli("inspect", path)[1]
+    assert [stancekit.analyze(path, start_s=start_s, end_s=end_s).trust for start_s, end_s in spans_s] == ["good"] * 3

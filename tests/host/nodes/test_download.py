@@ -166,7 +166,7 @@ def test_an_error_of_the_analysis_is_told_beside_the_nodes_verdict(tmp_path, cap
     for name, half, is_told in (("sound", tibia, False), ("turned", with_fields(tibia, HEADER, forward="-x"), True)):
         write_logs(tmp_path / name, (sacrum, half))
         Filing(tmp_path, analyze=True).summary(stored_trial(tmp_path / name))
-        assert ("turned against each other" in capsys.readouterr().err) == is_told
+        assert ("seems to point backward" in capsys.readouterr().err) == is_told
 
 
 def test_a_board_without_firmware_is_told_apart_from_a_bad_cable(stancekit_cli, tmp_path, monkeypatch):

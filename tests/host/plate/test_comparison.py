@@ -92,7 +92,8 @@ def test_the_sacrum_alone_as_in_the_paper():
     assert result.measures["plate_lag_s"] == pytest.approx(-3.5, abs=0.02)
     assert (result.settings["plate_forward"], result.settings["plate_left"]) == ("+x", "-y")
     assert result.measures["paired_acc_whitney_npl_ap_m_s3"] > 0
-    assert result.unavailable["plate_rmse_ap_mm"] == "Needs a tibia recording too."
+    assert result.measures["plate_r_ap"] > 0.5
+    assert "--height" in assess(pair[0], plate=plate, height_m=None).unavailable["plate_rmse_ap_mm"]
 
 
 @pytest.mark.parametrize("sensors", [1, 2])
@@ -106,7 +107,7 @@ def test_the_command(stancekit_cli, tmp_path, sensors):
     assert stored["measures"]["plate_lag_s"] == pytest.approx(-3, abs=0.03)
     assert "plate_mass_differs" in [each["code"] for each in stored["findings"]]
     assert "plate_cop_ap_mm" in (tmp_path / "out" / "signals.csv").read_text()[:2000]
-    assert ("RMS error" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")) == (sensors == 2)
+    assert "RMS error" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "--plate-window" in stancekit_cli(*arguments, "--plate-window", "soon")[2]
 
 

@@ -36,7 +36,7 @@ def test_the_whole_report(show):
     result = assess(SACRUM, TIBIA)
     page = show(result)
     headlines = page.locator(".card .headline").all_inner_texts()
-    assert headlines[:2] == ["Hip strategy", f"{result.measures['acc_rms_ap_m_s2']:.3f} m/s²"]
+    assert headlines[:2] == ["Hip strategy", f"{result.measures['sway_rms_ap_deg']:.2f}°"]
     assert headlines[2].startswith("Usable")
     cards = page.locator(".cards").bounding_box()
     assert cards["y"] + cards["height"] < 720
@@ -48,7 +48,11 @@ def test_the_whole_report(show):
     rows = [row.split("\t") for row in page.locator(".measures tbody tr").all_inner_texts()]
     assert [row[4] for row in rows] == list(MEASURES)
     for _, value, unit, meaning, name in rows:
-        assert (unit, meaning) == (MEASURES[name].unit, MEASURES[name].meaning)
+        value, _, interval = value.strip().partition("\n")
+        assert (unit, meaning) == (MEASURES[name].unit, MEASURES[name].meaning + " Limit 1" * (name in result.limits))
+        assert [float(end) for end in interval.split(" to ") if end] == pytest.approx(
+            result.intervals.get(name, ()), rel=0.02, abs=0.51
+        )
         assert float(value) == pytest.approx(
             result.measures[name],
             rel=0.006,
@@ -61,10 +65,10 @@ def test_the_whole_report(show):
 
 
 def test_an_unreliable_trial_names_no_strategy(show):
-    page = show(assess(TIBIA, SACRUM))
+    page = show(assess(SACRUM, TIBIA, tibia_forward="-x"))
     headlines = page.locator(".card .headline").all_inner_texts()
     assert (headlines[0], headlines[2]) == ("Not reliable", "Do not rely on it")
-    assert "swapped" in page.locator(".card.unreliable").inner_text()
+    assert "backward" in page.locator(".card.unreliable").inner_text()
 
 
 def test_one_sensor_and_a_hostile_name(show):
@@ -73,7 +77,7 @@ def test_one_sensor_and_a_hostile_name(show):
     assert name in page.locator(".facts").inner_text()
     assert page.locator("img").count() == 0
     assert page.locator("figure svg").count() == 1
-    assert page.locator("figcaption", has_text="Needs a tibia recording").count() == 4
+    assert page.locator("figcaption", has_text="Needs a tibia recording").count() == 3
 
 
 @pytest.mark.parametrize(

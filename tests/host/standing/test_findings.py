@@ -31,7 +31,7 @@ def assert_like_clean(result, tolerance, clean=CLEAN):
 @given(st.floats(0, 1), st.floats(0.8, 5), st.integers(0, 1000), st.sampled_from([25, 100, 256]))
 def test_clean_trials_raise_no_alarm(hip_share, sway_scale, seed, rate_hz):
     result = assess(*worn_pair(hip_share=hip_share, sway_scale=sway_scale, seed=seed, rate_hz=rate_hz))
-    assert codes(result) <= {"simulated", "low_snr_high"}
+    assert codes(result) <= {"simulated", "low_snr_high", "placement_unchecked"}
     assert not result.unavailable
 
 
@@ -42,7 +42,7 @@ def test_a_step_withholds_the_model_and_its_advice_works():
     step = finding(result, "step")
     assert result.trust == "unreliable"
     assert "41.9 s" in step.observation
-    assert "feet" in result.unavailable["cop_rdist_mm"]
+    assert "stand still" in result.unavailable["cop_rdist_mm"]
     start_s, end_s = map(float, re.search(r"--start (\S+) --end (\S+)\.", step.advice).groups())
     assert (start_s, end_s) == pytest.approx((0, 40.8), abs=0.2)
     assert not codes(assess(SACRUM, tibia, start_s=start_s, end_s=end_s), "error")
@@ -217,36 +217,18 @@ def test_a_forward_axis_in_the_recording_is_used_unless_overruled():
 
 
 @pytest.mark.parametrize("hip_share", [0, 0.1, 1])
-def test_swapped_sensors(hip_share):
-    assert "sensors_swapped" in codes(assess(*worn_pair(hip_share=hip_share)[::-1]), "error")
-
-
-@pytest.mark.parametrize("hip_share", [0, 0.1, 1])
-@pytest.mark.parametrize(("heading_deg", "severity"), [(40, "warning"), (-90, "error"), (180, "error")])
-def test_turned_sensors_are_told_from_a_hip_strategy(hip_share, heading_deg, severity):
+@pytest.mark.parametrize("height_m", [1.75, None])
+def test_a_reversed_sensor_is_told_from_a_hip_strategy(hip_share, height_m):
     sacrum, tibia = worn_pair(hip_share=hip_share)
-    turned = finding(assess(sacrum, mount(tibia, heading_deg=heading_deg)), "sensors_turned")
-    size, side = re.search(r"(\d+)° (left|right)", turned.observation).groups()
-    found_deg = int(size) * (1 if side == "left" else -1)
-    assert abs((found_deg - heading_deg + 180) % 360 - 180) <= 10
-    assert turned.severity == severity
-
-
-@pytest.mark.parametrize(
-    ("hip_share", "heading_deg", "warned"), [(1, 0, False), (1, 12, True), (0.3, -20, True), (0, 20, False)]
-)
-def test_a_slight_turn_is_a_caution_where_it_spoils_the_cop(hip_share, heading_deg, warned):
-    sacrum, tibia = worn_pair(hip_share=hip_share)
-    turned = mount(tibia, heading_deg=heading_deg)
-    result = assess(sacrum, turned)
-    excess = result.measures["cop_mvelo_mm_s"] / assess(sacrum, tibia).measures["cop_mvelo_mm_s"]
-    assert ("sensors_askew" in codes(result, "warning")) == (excess > 1.1) == warned
-    assert "sensors_askew" not in codes(assess(sacrum, turned, height_m=None))
+    assert "do not point opposite" in finding(assess(sacrum, tibia, height_m=height_m), "placement_unchecked").message
+    assert "sensors_turned" in codes(assess(sacrum, tibia, height_m=height_m, tibia_forward="-x"), "error")
+    assert "sensors_turned" in codes(assess(sacrum, tibia, height_m=height_m, sacrum_forward="-x"), "error")
 
 
 def test_a_half_turn_that_cannot_be_checked_is_doubted():
-    paths = real_data("standing/p5_trunk.csv"), real_data("standing/p5_leg.csv")
-    assert "heading_unverified" in codes(assess(*paths, sacrum_forward="+z", tibia_forward="-y"))
+    result = assess(*map(no_gyro, worn_pair()), tibia_forward="-x")
+    assert "heading_unverified" in result.limits["strategy_index"]
+    assert "reversed" in finding(result, "placement_unchecked").observation
 
 
 def test_one_file_twice():

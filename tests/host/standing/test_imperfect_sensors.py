@@ -29,7 +29,8 @@ def with_column(recording, field, column, values, rows=slice(None)):
 
 
 def test_the_usual_noise_above_1_hz_leaves_the_verdict_good():
-    assert codes(CLEAN, "warning") == {"low_snr_high"}
+    assert CLEAN.limits["msc_high"] == ["low_snr_high"]
+    assert not codes(CLEAN, "warning")
     assert CLEAN.trust == "good"
 
 
@@ -39,29 +40,20 @@ def test_a_noisy_gyroscope_does_not_speed_up_the_cop(mode, factor):
     trial = engine_trial(mode, noisy=False)
     errors = SensorErrors(gyro_noise_rad_s_rthz=factor * SensorErrors().gyro_noise_rad_s_rthz)
     result = assess(add_errors(trial.sacrum, errors, seed=1), add_errors(trial.tibia, errors, seed=2))
-    assert abs(errors_against(trial, result)["speed_pct"]) < (25 if "noisy_cop" in codes(result) else 10)
+    assert -20 < errors_against(trial, result)["speed_pct"] < 5
     assert "noisy_cancellation" in codes(result)
 
 
-@pytest.mark.parametrize("hip_share", [0, 0.05, 1])
-@pytest.mark.parametrize(("offset_s", "severity"), [(0.1, "warning"), (-0.3, "error"), (4, "error")])
-def test_a_clock_offset(hip_share, offset_s, severity):
-    sacrum, tibia = worn_pair(hip_share=hip_share, rate_hz=100)
-    found = finding(assess(sacrum, replace(tibia, time_s=TIME_S + offset_s)), "clock_offset")
-    size_s, when = re.search(r"([\d.]+) s (earlier|later)", found.observation).groups()
-    assert float(size_s) * (1 if when == "later" else -1) == pytest.approx(offset_s, abs=0.02)
-    assert found.severity == severity
+@pytest.mark.parametrize("mode", ["ankle", "hip"])
+def test_a_gyroscope_that_is_out_of_scale_and_wanders_is_no_lean_of_the_legs(mode):
+    trial, random = engine_trial(mode), np.random.default_rng(0)
 
+    def spoiled(recording):
+        wander = np.cumsum(random.normal(0, 2e-5, recording.gyr_rad_s.shape), axis=0)
+        return replace(recording, gyr_rad_s=recording.gyr_rad_s @ random.normal(np.eye(3), 0.03) + wander)
 
-def test_clock_drift():
-    found = finding(assess(SACRUM, replace(TIBIA, time_s=TIME_S * 1.01)), "clock_drift")
-    assert float(re.search(r"by ([\d.]+) s", found.observation)[1]) == pytest.approx(0.6, abs=0.15)
-
-
-def test_another_trials_tibia():
-    result = assess(SACRUM, worn_pair(rate_hz=100, seed=5)[1])
-    assert "sensors_unrelated" in codes(result)
-    assert standing_cards(result)[0].headline == "Uncertain"
+    errors = errors_against(trial, assess(spoiled(trial.sacrum), spoiled(trial.tibia)))
+    assert (errors["cop_mm"] < 0.6, abs(errors["speed_pct"]) < 20) == (True, True)
 
 
 def filtered(recording, cutoff_hz):
@@ -94,7 +86,7 @@ def test_brisk_hip_sway_is_not_headlined_as_ankle_strategy(gyro):
     )
     result = assess(sacrum, tibia)
     assert result.strategy.label == "ankle"
-    assert codes(result) & {"brisk_sway", "clock_offset", "clock_drift", "gyro_inconsistent"} == {"brisk_sway"}
+    assert codes(result) & {"brisk_sway", "sensors_turned", "gyro_inconsistent"} == {"brisk_sway"}
     assert standing_cards(result)[0].headline == "Uncertain"
 
 
@@ -147,4 +139,4 @@ def test_packet_arrival_times_get_the_right_advice():
 
 def test_noise_free_signals_raise_no_alarm():
     stance = simulate_stance(hip_share=0.05)
-    assert codes(assess(stance.sacrum, stance.tibia)) == {"simulated"}
+    assert codes(assess(stance.sacrum, stance.tibia)) == {"simulated", "placement_unchecked"}

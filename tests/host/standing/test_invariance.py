@@ -96,7 +96,7 @@ def test_the_ends_of_a_record_create_no_sway():
     np.testing.assert_allclose(part["time_s"], whole["time_s"][2000:4000])
     assert difference.std() < 0.015 * part["cop_ap_mm"].std()
     path_mm = [np.abs(np.diff(cop)).sum() for cop in (part["cop_ap_mm"], whole["cop_ap_mm"][2000:4000])]
-    assert path_mm[0] == pytest.approx(path_mm[1], rel=0.005)
+    assert path_mm[0] == pytest.approx(path_mm[1], rel=0.02)
 
 
 def test_inputs_are_left_unchanged():

@@ -48,7 +48,11 @@ def test_a_lean_in_the_manifest_stands_for_the_forward_axes(tmp_path):
         leaning = mount(replace(still, acc_m_s2=acc_m_s2, gyr_rad_s=None), heading_deg=heading_deg)
         (path := tmp_path / f"{session}.csv").write_text(recording_csv(leaning))
         rows.append({"subject": "a", "condition": "EO", "session": session, "sacrum": path, "lean_start_s": 0})
-    rows = [*(row | {"lean_end_s": 8} for row in rows), rows[0], rows[0] | {"lean_start_s": ""}]
+    rows = [
+        *(row | {"lean_end_s": 8} for row in rows),
+        rows[0],
+        rows[0] | {"lean_start_s": "", "tibia": rows[1]["sacrum"]},
+    ]
     study = stancekit.run_study(write_manifest(tmp_path / "manifest.csv", rows))
     measures = study.tables["measures"]
     expected = stancekit.analyze(still, sacrum_forward="+x", start_s=8).measures["acc_rms_ap_m_s2"]

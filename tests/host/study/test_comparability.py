@@ -1,19 +1,16 @@
 """Trials that are unlike are never averaged, ordered or compared without a word."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import stancekit
 from stancekit import analyze_table, run_study
-from stancekit.files.imu import recording_csv
 from stancekit.study.report.cards import person_cards
-from stancekit.study.report.person import people_of
+from stancekit.study.report.person import people_of, person_findings
 from stancekit.study.report.terminal import print_study
 from tests.support.cohorts import measure_table, write_manifest, write_trial
-from tests.support.trials import FORWARD, codes
+from tests.support.trials import FORWARD, codes, finding
 
 
 def one_person(**columns):
@@ -80,28 +77,42 @@ def test_sessions_that_their_names_cannot_place_stay_as_listed(listed, order):
     assert "session_order" in codes(study)
 
 
-def test_a_narrowed_bandwidth_bars_only_the_models_measures(tmp_path):
+def test_limits_and_intervals_reach_the_tables_and_leave_a_trial_ok(tmp_path):
     rows = [
-        {"subject": "a", "condition": "EO", "session": visit, **write_trial(tmp_path, visit, seed=1, duration_s=60)}
+        {"subject": "a", "condition": "EO", "session": visit, **write_trial(tmp_path, visit, seed=1)}
         for visit in (1, 2)
     ]
-    for seed, site in enumerate(("sacrum", "tibia")):
-        quiet, random = stancekit.read_recording(path := tmp_path / rows[1][site]), np.random.default_rng(seed)
-        noisy = replace(
-            quiet,
-            acc_m_s2=random.normal(quiet.acc_m_s2, 0.05),
-            gyr_rad_s=random.normal(quiet.gyr_rad_s, 0.01),
-        )
-        path.write_text(recording_csv(noisy))
-    study = run_study(write_manifest(tmp_path / "manifest.csv", rows))
+    study = run_study(write_manifest(tmp_path / "manifest.csv", [rows[0], rows[1] | {"tibia": ""}]))
+    measures, findings = study.tables["measures"], study.tables["trial_findings"].set_index("code")
+    assert list(measures["status"]) == ["ok", "ok"]
+    assert ["single_pendulum" in each for each in measures["limits"]] == [False, True]
+    assert "msc_low" in findings.loc["short_for_coherence", "limits"].split()
+    assert "single_pendulum" in {each.code for each in person_findings(study, people_of(study)[0])}
     changes = study.tables["changes"].set_index("measure")
-    assert changes.loc["cop_mvelo_mm_s", "verdict"] == "not comparable"
-    assert "bandwidth (Hz): 5, then" in changes.loc["cop_mvelo_mm_s", "setup_differences"]
-    assert changes.loc["strategy_index", "verdict"] == "no retest data"
-
+    assert "COP model: two link, then single pendulum" in changes.loc["cop_mvelo_mm_s", "setup_differences"]
     alone = stancekit.analyze(tmp_path / rows[0]["sacrum"], tmp_path / rows[0]["tibia"], height_m=1.75, **FORWARD)
-    assert (alone.trust, "low_snr_high" in codes(alone)) == ("good", True)
-    assert list(study.tables["measures"]["status"]) == ["ok", "caution"]
+    intervals = study.tables["trial_intervals"].query("session == '1'").set_index("measure")
+    assert {name: (row.low, row.high) for name, row in intervals.iterrows()} == alone.intervals
+
+
+def test_results_of_an_earlier_method_are_not_mixed_in_without_a_warning(tmp_path):
+    row = {"subject": "a", "condition": "EO", "session": "2", **write_trial(tmp_path, "a", seed=1)}
+    manifest = write_manifest(tmp_path / "manifest.csv", [row])
+    today = run_study(manifest).tables["measures"]
+    earlier = today.drop(columns=["method_version", "limits"]).assign(session="1", cop_mvelo_mm_s=21.0)
+    mixed = analyze_table(pd.concat([earlier, today]))
+    assert "version of the analysis: 1, then 2" in finding(mixed, "setup_changed").observation
+    assert set(mixed.tables["changes"]["verdict"]) == {"not comparable"}
+    assert "setup_changed" not in codes(analyze_table(pd.concat([today.assign(session="1"), today])))
+
+    for version, columns in ((1, {}), (2, {"method_version": 2})):
+        pd.concat([earlier.assign(subject=name, **columns) for name in "bcdef"]).to_csv(
+            tmp_path / "old.csv", index=False
+        )
+        errors = {"measure": "cop_mvelo_mm_s", "condition": "EO", "across": "sessions", "n": 9, "sem": 1, **columns}
+        pd.DataFrame([errors]).to_csv(tmp_path / "errors.csv", index=False)
+        for option in ({"reference": tmp_path / "old.csv"}, {"retest": tmp_path / "errors.csv"}):
+            assert ("method_changed" in codes(run_study(manifest, **option))) == (version == 1)
 
 
 def test_a_vestibular_loss_shows_on_the_first_screen():

@@ -26,6 +26,11 @@ def analyze(
     mass: Annotated[float | None, typer.Option(metavar="KG", help="The person's mass in kilograms.")] = None,
     sacrum_forward: SacrumForwardOption = None,
     tibia_forward: TibiaForwardOption = None,
+    steps: Annotated[
+        str | None,
+        typer.Option(metavar="START:END", help="Find forward, and swapped sensors, from a few steps in these seconds."),
+    ] = None,
+    bow: Annotated[str | None, typer.Option(metavar="START:END", help="The same from a bow forward and back.")] = None,
     lean: Annotated[
         str | None,
         typer.Option(metavar="START:END", help="Find forward from a slow lean forward and back within these seconds."),
@@ -100,7 +105,9 @@ def analyze(
         mass_kg=mass,
         sacrum_forward=sacrum_forward,
         tibia_forward=tibia_forward,
-        lean_s=None if lean is None else _parse_span(lean),
+        lean_s=_parse_span(lean, "--lean"),
+        bow_s=_parse_span(bow, "--bow"),
+        steps_s=_parse_span(steps, "--steps"),
         start_s=start,
         end_s=end,
         rate_hz=rate,
@@ -132,10 +139,12 @@ def analyze(
     print("For all measures, add --out DIR or --json." if report is None else printable(f"Report: {report}"))
 
 
-def _parse_span(text: str) -> tuple[float, float]:
+def _parse_span(text: str | None, option: str) -> tuple[float, float] | None:
+    if text is None:
+        return None
     if match := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*[:-]\s*(\d+\.?\d*|\.\d+)\s*", text):
         return float(match[1]), float(match[2])
-    raise InputError(f"--lean is {text!r}. Give its start and end in seconds, as in --lean 0:8.")
+    raise InputError(f"{option} is {text!r}. Give its start and end in seconds, as in {option} 0:8.")
 
 
 def _parse_window(text: str) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import random
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -45,6 +45,7 @@ class NodePair:
         self.runtime = runtime or find_runtime()
         self.now_s = 0.0
         self.trial_start_s, self.trial_length_s = math.inf, 0.0
+        self.cue: dict[str, Any] = {}  # the latest trial's plan, with its subject
         self._events: list[tuple[float, int, Callable[[], object]]] = []
         self._event_numbers = itertools.count()
         self._folder = tempfile.TemporaryDirectory(prefix="stancekit-nodes-")
@@ -113,9 +114,15 @@ class NodePair:
 
     def _overhear_start(self, packet: Packet) -> None:
         """The simulated person takes the cue from the sacrum node's start message, as a real one would from the LED."""
-        if b'"start_us"' in packet.data and packet.sender == ADDRESSES[SACRUM] and packet.keys:
-            text = packet.data[HEAD_BYTES + 4 :].decode("latin-1")
-            plan = json.JSONDecoder().raw_decode(text)[0]
+        if packet.sender != ADDRESSES[SACRUM] or not packet.keys:
+            return
+        if not any(key in packet.data for key in (b'"start_us"', b'"subject"')):
+            return
+        plan = json.JSONDecoder().raw_decode(packet.data[HEAD_BYTES + 4 :].decode("latin-1"))[0]
+        if plan.get("trial") != self.cue.get("trial"):
+            self.cue = {}
+        self.cue |= plan
+        if "start_us" in plan:
             start_us, self.trial_length_s = plan["start_us"], plan["samples"] / RATE_HZ
             wraps = round((self.sacrum.local_us(packet.sent_s) - start_us) / _TICKS_MS_PERIOD_US)  # before its boot
             self.trial_start_s = self.sacrum.true_s(start_us + wraps * _TICKS_MS_PERIOD_US)

@@ -12,15 +12,15 @@ from stancekit.recording import Recording
 from stancekit.signals.resample import between_rows, even_out, resample
 from stancekit.signals.runs import Span
 from stancekit.sim.nodes.imu import Motion
-from stancekit.standing import frame
-from stancekit.standing.checks import gyro, noise, sampling
-from stancekit.standing.segment import Segment
+from stancekit.standing.kinematics import UP
 from stancekit.standing.span import choose_span
 from stancekit.standing.timebase import Samples, usable_samples
+from stancekit.standing.trial import checked_segment
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S
 from stancekit_core.track import TRACK_RATE_HZ
 
 TABLE_RATE_HZ = 512.0  # straight lines between such samples lose 0.5 % at 20 Hz
+_UNIT_CODES = ("gyro_in_degrees", "gyro_inconsistent")
 _GYRO_ADVICE = "To state its unit, first convert the file with `stancekit export --gyro-unit`."
 
 
@@ -47,10 +47,8 @@ def prepare_playback(recordings: Mapping[str, Recording]) -> Playback:
         raise InputError(f"{sensors[0].source} and {sensors[1].source} hold the same samples. Give each sensor's file.")
     motions = {}
     for sensor in sensors:
-        faults = sampling.check(sensor, span_s)  # the simulated IMU would hide these from the checks on the logs
-        is_stuck = any(finding.code == "gyro_stuck" for finding in faults)
-        played, remarks = (_without_gyro(sensor), []) if is_stuck else _with_checked_gyro(sensor, span_s)
-        findings += [*recordings[sensor.site].findings, *faults, *remarks]
+        played, remarks = _as_analyze_has_it(sensor, span_s)
+        findings += [*recordings[sensor.site].findings, *remarks]
         if played.values.shape[1] == 3:
             observation = f"The {sensor.site} recording has no usable gyroscope, so that node's reads zero."
             findings.append(Finding(Severity.INFO, "no_gyro_played", observation))
@@ -58,27 +56,17 @@ def prepare_playback(recordings: Mapping[str, Recording]) -> Playback:
     return Playback(motions, duration_s, (*findings, *noticed))
 
 
-def _with_checked_gyro(sensor: Samples, span_s: Span) -> tuple[Samples, list[Finding]]:
-    """The gyroscope kept, converted from deg/s or dropped, as `analyze` would have it. A node trusts its own."""
+def _as_analyze_has_it(sensor: Samples, span_s: Span) -> tuple[Samples, list[Finding]]:
+    """A node trusts its own gyroscope, and the simulated IMU would hide faults in the samples from its log."""
     values = sensor.on_grid(span_s)
     mean_m_s2 = values[:, :3].mean(axis=0)
-    if values.shape[1] == 3 or not mean_m_s2.any():
-        return sensor, []
-    up = mean_m_s2 / np.linalg.norm(mean_m_s2)
-    axes = frame.body_axes(up, None)  # the check needs no heading
-    segment = Segment(sensor.site, sensor.source, values[:, :3] @ axes, values[:, 3:] @ axes, up, None, sensor.rate_hz)
-    if noise.is_motionless(segment):
-        return sensor, []
-    checked, findings = gyro.check(segment)
-    if checked.gyr_rad_s is None:
-        sensor = _without_gyro(sensor)
+    up = mean_m_s2 / np.linalg.norm(mean_m_s2) if mean_m_s2.any() else UP
+    segment, _, findings = checked_segment(sensor, span_s, values, up, None)
+    if segment.gyr_rad_s is None:
+        sensor = replace(sensor, values=sensor.values[:, :3])
     elif any(finding.code == "gyro_in_degrees" for finding in findings):
         sensor = replace(sensor, values=np.hstack([sensor.values[:, :3], np.radians(sensor.values[:, 3:])]))
-    return sensor, [replace(finding, advice=_GYRO_ADVICE) for finding in findings]
-
-
-def _without_gyro(sensor: Samples) -> Samples:
-    return replace(sensor, values=sensor.values[:, :3])
+    return sensor, [replace(each, advice=_GYRO_ADVICE) if each.code in _UNIT_CODES else each for each in findings]
 
 
 def _motion(sensor: Samples, span_s: Span) -> Motion:

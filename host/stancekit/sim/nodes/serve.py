@@ -18,17 +18,15 @@ from stancekit.errors import InputError
 from stancekit.nodes.firmware import architecture, compiled_firmware
 from stancekit.nodes.node import ROLES
 from stancekit.recording import GRAVITY_M_S2
-from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.imu import ImuTraits, Motion
 from stancekit.sim.nodes.pair import NodePair
-from stancekit.sim.nodes.playback import prepare_playback
 from stancekit.sim.nodes.port import SerialPort
 from stancekit.sim.nodes.process import FirmwareCrash
 from stancekit.sim.nodes.runtime import find_runtime
+from stancekit.sim.nodes.wearer import Wearers
 from stancekit.sim.sensor import SensorErrors
 from stancekit_core.frame import FORWARD_AXES, axis_vector
-from stancekit_core.sway import LONGEST_TRIAL_S
 from stancekit_node.settings import SACRUM, TIBIA
 
 MAX_SPEED = 1000.0
@@ -53,7 +51,7 @@ class ServedNodes:
     `speed` shortens waits: while nothing is going on, time passes as usual, which spares the processor.
 
     The nodes lie still with +z up, and are worn during each trial: by `motions` if given, which then have a real
-    sensor's errors already, or else by a simulated person. `blank` boards have only MicroPython.
+    sensor's errors already, or else by a lifelike simulated person. `blank` boards have only MicroPython.
     """
 
     def __init__(
@@ -78,7 +76,7 @@ class ServedNodes:
         self._hurry_until_s = 0.0
         self.faces_up = dict.fromkeys(ROLES, "+z")
         self._is_playback = motions is not None
-        self._motions = motions or _simulated_person(seed)
+        self._motions, self._wearers, self._worn_in = motions or {}, Wearers(seed), None
         self._noise = np.random.default_rng(seed)
         setups = [
             NodeSetup(
@@ -208,14 +206,17 @@ class ServedNodes:
             values[:, :3] = GRAVITY_M_S2 * np.array(axis_vector(self.faces_up[role]))
             if self._is_playback:
                 values += self._noise.normal(size=values.shape) * noise_sd
-            values[is_worn] = self._motions[role](np.maximum(trial_s[is_worn], 0.0))
+            if is_worn.any():
+                values[is_worn] = self._worn_motion(role)(np.maximum(trial_s[is_worn], 0.0))
             if not self._is_playback:
                 values[:, :3] = values[:, :3] * ACC_SENSITIVITY[role] + offset_m_s2
             return values
 
         return motion
 
-
-def _simulated_person(seed: int) -> Mapping[str, Motion]:
-    stance = simulate_stance(duration_s=LONGEST_TRIAL_S, rate_hz=64, hip_share=0.02, seed=seed)
-    return prepare_playback({SACRUM: stance.sacrum, TIBIA: stance.tibia}).motions
+    def _worn_motion(self, role: str) -> Motion:
+        cue = self.pair.cue
+        if not self._is_playback and cue["trial"] != self._worn_in:
+            self._motions = self._wearers.next_trial(cue.get("subject") or "", cue.get("condition") or "")
+            self._worn_in = cue["trial"]
+        return self._motions[role]

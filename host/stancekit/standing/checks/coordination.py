@@ -3,11 +3,12 @@
 import numpy as np
 
 from stancekit.arrays import Array
+from stancekit.catalogue.standing import CANCELLATION, STRATEGY, names
 from stancekit.findings import Finding, Severity
 from stancekit.signals.filters import lowpass_gain
 from stancekit.signals.spectra import density
 from stancekit.standing.cancellation import Cancellation
-from stancekit.standing.fusion import BANDWIDTH_HZ
+from stancekit.standing.orientation import BANDWIDTH_HZ
 from stancekit.standing.segment import Segment
 from stancekit.standing.strategy import TILT_CUTOFF_HZ, Strategy
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
@@ -38,7 +39,8 @@ def brisk_sway(sacrum: Segment, tibia: Segment, strategy: Strategy) -> list[Find
         f"The Strategy Index describes sway below {TILT_CUTOFF_HZ:g} Hz and suggests an ankle strategy, "
         f"but {evidence}. A brisk hip strategy gives the same index."
     )
-    return [Finding(Severity.WARNING, "brisk_sway", observation, "Judge the strategy by the cancellation index too.")]
+    advice = "Judge the strategy by the cancellation index too."
+    return [Finding(Severity.WARNING, "brisk_sway", observation, advice, measures=names(STRATEGY))]
 
 
 def noisy_cancellation(cancellation: Cancellation, gyro_density: Array) -> list[Finding]:
@@ -50,10 +52,11 @@ def noisy_cancellation(cancellation: Cancellation, gyro_density: Array) -> list[
         return []
     return [
         Finding(
-            Severity.WARNING,
+            Severity.INFO,
             "noisy_cancellation",
             "Gyroscope noise or tremor is a large part of the angular accelerations, which pulls the cancellation "
             "index toward 1 and its correlation toward 0.",
             "Compare it only between trials with the same sensors and similar sway.",
+            measures=names(CANCELLATION),
         )
     ]

@@ -20,6 +20,7 @@ DEAD_GAIN = 0.03
 REVERSED_CORRELATION = -0.7
 CLOSE_CORRELATION = 0.9
 TIBIA_GAIN = (0.65, 1.5)
+MIN_SLOW_CHECK_S = 10.0  # a shorter trial holds too few slow swings to compare
 
 
 def check(segment: Segment) -> tuple[Segment, list[Finding]]:
@@ -43,6 +44,8 @@ def check(segment: Segment) -> tuple[Segment, list[Finding]]:
     slow_gain, correlation = _agreement(segment, TILT_BAND_HZ)
     if gain >= DEGREES_GAIN[1] or max(gain, slow_gain) < DEAD_GAIN:
         fault = f"turns {gain:.2g} times as far as the accelerometer tilts"
+    elif segment.duration_s < MIN_SLOW_CHECK_S:
+        return segment, findings
     elif correlation < REVERSED_CORRELATION and 0.7 < slow_gain < 1.4:
         fault = "turns one way while the accelerometer tilts the other"
     elif _is_off_scale(segment, slow_gain, correlation):

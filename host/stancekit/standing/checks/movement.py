@@ -1,6 +1,7 @@
-"""Steps and falls, which end quiet stance."""
+"""Steps, bows and falls, which end quiet stance."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
 from stancekit.signals.filters import lowpass, median
 from stancekit.signals.runs import Span, longest_free_span, runs
+from stancekit.standing.mounting import first_posture_m_s2
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
 
@@ -19,15 +21,19 @@ STEP_TIBIA_RATE_RAD_S = math.radians(35)
 FALL_TILT_RAD = {"tibia": math.radians(25), "sacrum": math.radians(35)}
 FALL_DROP_M_S2 = 0.4 * GRAVITY_M_S2
 FALL_LASTS_S = 0.2
+BOW_TILT_RAD = math.radians(14)  # of the sacrum; real people on foam or on one leg stay under 8°
+BOW_WINDOW_S = 0.5
 MARGIN_S = 1.0
 
 
-def check(segments: list[Segment], span_s: Span) -> list[Finding]:
-    """At most one finding: a fall if there is one, else a step."""
+def check(segments: list[Segment], span_s: Span, known_steps_s: Sequence[Span]) -> list[Finding]:
+    """At most one finding: a fall if there is one, else a step, else a bow."""
     steps, falls = zip(*(_disturbances(segment) for segment in segments), strict=True)
     fallen = _spans(np.logical_or.reduce(falls), span_s[0])
     fallen = [span for span in fallen if span[1] - span[0] >= FALL_LASTS_S]
-    disturbed = sorted(_spans(np.logical_or.reduce(steps), span_s[0]) + fallen)
+    stepped = sorted([*_spans(np.logical_or.reduce(steps), span_s[0]), *known_steps_s])
+    bowed = _bows(segments[0], span_s[0])
+    disturbed = sorted(stepped + fallen + bowed)
     if not disturbed:
         return []
     quiet_start_s, quiet_end_s = longest_free_span(
@@ -40,12 +46,27 @@ def check(segments: list[Segment], span_s: Span) -> list[Finding]:
             f"{math.ceil(quiet_start_s * 10) / 10:g} --end {math.floor(quiet_end_s * 10) / 10:g}."
         )
     if fallen:
-        what = f"The person seems to fall or bend over, or a sensor comes off, at {fallen[0][0]:.1f} s."
+        code, what = "fall", f"The person seems to fall or bend over, or a sensor comes off, at {fallen[0][0]:.1f} s."
+    elif stepped:
+        code, what = "step", f"The person seems to take a step, or a sensor is knocked, at {stepped[0][0]:.1f} s."
+        if stepped[-1][0] - stepped[0][0] > 2 * MARGIN_S:
+            what += f" The last such movement is at {stepped[-1][0]:.1f} s."
     else:
-        what = f"The person seems to take a step, or a sensor is knocked, at {disturbed[0][0]:.1f} s."
-        if disturbed[-1][0] - disturbed[0][0] > 2 * MARGIN_S:
-            what += f" The last such movement is at {disturbed[-1][0]:.1f} s."
-    return [Finding(Severity.ERROR, "fall" if fallen else "step", f"{what} This is not quiet stance.", advice)]
+        code, what = "bow", f"The person seems to bend over, or the sacrum's sensor slips, at {bowed[0][0]:.1f} s."
+    return [Finding(Severity.ERROR, code, f"{what} This is not quiet stance.", advice)]
+
+
+def _bows(sacrum: Segment, start_s: float) -> list[Span]:
+    """Each lasts for as long as the tilt stays above a quarter of the limit, since a slow bow takes its time."""
+    width = round(BOW_WINDOW_S * ANALYSIS_RATE_HZ)
+    postures = sacrum.acc_m_s2[: len(sacrum.acc_m_s2) // width * width].T.reshape(3, -1, width).mean(axis=2).T
+    postures /= np.linalg.norm(postures, axis=1, keepdims=True)
+    tilts_rad = 2 * np.arcsin(np.minimum(np.linalg.norm(postures - median(postures), axis=1) / 2, 1))
+    return [
+        (start_s + first * BOW_WINDOW_S, start_s + last * BOW_WINDOW_S)
+        for first, last in runs(tilts_rad > BOW_TILT_RAD / 4)
+        if tilts_rad[first:last].max() > BOW_TILT_RAD
+    ]
 
 
 def _disturbances(segment: Segment) -> tuple[Mask, Mask]:
@@ -56,7 +77,7 @@ def _disturbances(segment: Segment) -> tuple[Mask, Mask]:
     if segment.site == "tibia" and segment.gyr_rad_s is not None:
         rates = lowpass(segment.gyr_rad_s, CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
         step |= np.linalg.norm(rates - rates.mean(axis=0), axis=1) > STEP_TIBIA_RATE_RAD_S
-    posture = median(acc[: round(MIN_TRIAL_S * ANALYSIS_RATE_HZ)])
+    posture = first_posture_m_s2(acc)
     tilted = acc @ posture < math.cos(FALL_TILT_RAD[segment.site]) * size * np.linalg.norm(posture)
     if segment.site == "tibia" and tilted.any():
         # A swinging shank reads as tilted too, but not for long.

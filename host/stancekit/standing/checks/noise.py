@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from stancekit.catalogue.standing import CANCELLATION, COHERENCE, MODELLED, SECTIONS, STRATEGY, names
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
 from stancekit.signals.spectra import density, in_band
@@ -13,9 +14,11 @@ from stancekit.standing.coherence import BANDS_HZ, CUTOFF_HZ, Coherence
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ
 
-# Horizontal RMS per band. Below 1 Hz, sensors on a table gave at most 0.003 and people at least 0.03.
-MOTIONLESS_M_S2 = {"low": 0.005, "high": 0.01}
+# Horizontal RMS below 1 Hz, beyond the noise. Sensors on a table gave at most 0.003, and a very still knee 0.007.
+MOTIONLESS_M_S2 = 0.004
+MOTIONLESS_HIGH_M_S2 = 0.01  # from 1 to 5 Hz
 NOISY_SENSOR_FACTOR = 3  # a noisier sensor may read this much more, if all of it is its own noise
+STANDARD_ERRORS = 3
 STRETCH_S = 10.0
 STILL_STRETCH_M_S2 = 0.003
 PASSBAND_HZ = (2.0, 4.0)
@@ -41,14 +44,30 @@ class BandNoise:
 
 
 def is_motionless(segment: Segment) -> bool:
-    """Whether the sensor moves less than any standing person does."""
-    for band, (low_hz, high_hz) in BANDS_HZ.items():
-        noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * (high_hz - low_hz))
-        limit_m_s2 = MOTIONLESS_M_S2[band]
-        limit_m_s2 = min(max(limit_m_s2, 1.5 * noise_m_s2), NOISY_SENSOR_FACTOR * limit_m_s2)
-        if segment.band_rms_m_s2((low_hz, high_hz)) > limit_m_s2:
-            return False
-    return True
+    """Whether the sensor surely moves less than any standing person does. A short or noisy record cannot show that."""
+    sway, doubt = _slow_sway_m2_s4(segment)
+    low_hz, high_hz = BANDS_HZ["high"]
+    noise_m_s2 = math.sqrt(segment.acc_noise_density[:2].sum() * (high_hz - low_hz))
+    limit_m_s2 = min(max(MOTIONLESS_HIGH_M_S2, 1.5 * noise_m_s2), NOISY_SENSOR_FACTOR * MOTIONLESS_HIGH_M_S2)
+    return sway + doubt < MOTIONLESS_M_S2**2 and segment.band_rms_m_s2((low_hz, high_hz)) <= limit_m_s2
+
+
+def sway_within_noise(segment: Segment) -> list[Finding]:
+    sway, doubt = _slow_sway_m2_s4(segment)
+    if sway > doubt:
+        return []
+    observation = f"The {segment.site} sensor's own noise is as large as any sway that it may have felt."
+    advice = "Check that it was worn. Record for longer, or use a quieter sensor."
+    own = (STRATEGY, COHERENCE, CANCELLATION, *MODELLED) if segment.site == "tibia" else SECTIONS
+    return [Finding(Severity.WARNING, f"{segment.site}_within_noise", observation, advice, measures=names(*own))]
+
+
+def _slow_sway_m2_s4(segment: Segment) -> tuple[float, float]:
+    """Horizontal power below 1 Hz beyond the noise, and how much of it noise alone could give or hide."""
+    top_hz = BANDS_HZ["low"][1]
+    noise = float(segment.acc_noise_density[:2].sum()) * top_hz
+    sway = max(segment.band_rms_m_s2((0.0, top_hz)) ** 2 - noise, 0.0)
+    return sway, STANDARD_ERRORS * noise / math.sqrt(1.5 * top_hz * segment.duration_s)
 
 
 def motionless_stretch(segment: Segment, start_s: float) -> list[Finding]:
@@ -102,16 +121,23 @@ def band_noise(sacrum: Segment, tibia: Segment, coherence: Coherence) -> dict[st
 
 
 def hidden_floor(segments: list[Segment]) -> list[Finding]:
-    """A file low-passed near 5 Hz keeps its noise among the sway, where it cannot be measured."""
+    """A file low-passed near 5 Hz keeps its noise among the sway, where it cannot be measured.
+
+    Lively movement also falls away with frequency, but only a filter takes it below any sensor's own noise.
+    """
     findings = []
     for segment in segments:
-        among_sway, above_sway = (segment.vertical_density(band) for band in (PASSBAND_HZ, segment.noise_band_hz))
-        if segment.is_filtered and among_sway > max(above_sway / FILTERED_SHARE, QUIETEST_SENSOR_DENSITY):
+        bands_hz = PASSBAND_HZ, segment.noise_band_hz, segment.unfiltered_noise_band_hz
+        among_sway, above_sway, far_above = map(segment.vertical_density, bands_hz)
+        if far_above < QUIETEST_SENSOR_DENSITY < among_sway and above_sway < FILTERED_SHARE * among_sway:
             observation = (
                 f"The {segment.site} signal was already filtered, which hides its noise. Its signal-to-noise ratios "
-                "and the COP speed may be too high."
+                "may be too high."
             )
-            findings.append(Finding(Severity.WARNING, "noise_floor_hidden", observation, "Export unfiltered samples."))
+            advice = "Export unfiltered samples."
+            findings.append(
+                Finding(Severity.WARNING, "noise_floor_hidden", observation, advice, measures=names(COHERENCE))
+            )
     return findings
 
 
@@ -120,11 +146,12 @@ def low_snr(band: str, noise: BandNoise) -> list[Finding]:
         return []
     return [
         Finding(
-            Severity.WARNING,
+            Severity.INFO if band == "high" else Severity.WARNING,  # quiet stance has little sway above 1 Hz
             f"low_snr_{band}",
             f"{'Above' if band == 'high' else 'Below'} 1 Hz part of the sway is close to the sensors' noise "
             f"(signal-to-noise ratio {noise.snr_db:.0f} dB), which holds coherence there under about "
             f"{noise.msc_ceiling:.2f}.",
             f"Compare msc_{band} only between trials with the same sensors and similar sway.",
+            measures=(f"msc_{band}", f"phase_{band}_deg"),
         )
     ]

@@ -7,7 +7,6 @@ import numpy as np
 from stancekit.findings import Finding, Severity
 from stancekit.recording import GRAVITY_M_S2
 from stancekit.signals.spectra import Spectra
-from stancekit.standing.checks.translation import as_complex
 from stancekit.standing.segment import Segment
 from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
 
@@ -38,7 +37,7 @@ def check(segment: Segment, start_s: float) -> list[Finding]:
                 _LEAVE_OUT,
             )
         )
-    tilt_rad = as_complex(sway[::STRIDE] / GRAVITY_M_S2)
+    tilt_rad = sway[::STRIDE] @ np.array([1, 1j]) / GRAVITY_M_S2
     if shift := _lasting_shift(tilt_rad, ANALYSIS_RATE_HZ / STRIDE):
         findings.append(
             Finding(

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from stancekit.errors import InputError
 from stancekit.study.analyses.tables import Row, Tables
-from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.protocols import sources_of
 from stancekit.study.data.setups import differences, visit_setups, without_bearing
 from stancekit.study.kinds import WALKING
@@ -40,6 +40,7 @@ class RetestError:
     n: int
     across: str
     trials_averaged: float
+    method_version: int = 1
 
 
 Errors = Mapping[tuple[str, str], RetestError]  # by measure and the condition's identity
@@ -59,7 +60,11 @@ def errors_in(rows: Iterable[Row], conditions: Conditions) -> Errors:
     """From the rows of a reliability table that rest on enough people."""
     return {
         (row["measure"], conditions.identity(row["condition"])): RetestError(
-            row["sem"], int(row["n"]), row["across"], _at_least_one(row["trials_averaged"])
+            row["sem"],
+            int(row["n"]),
+            row["across"],
+            _at_least_one(row["trials_averaged"]),
+            int(_at_least_one(row[METHOD_COLUMN])),
         )
         for row in rows
         if (row["sem"] or 0) > 0 and row["n"] >= MIN_RETEST_PEOPLE
@@ -80,8 +85,10 @@ def read_errors(path: Path) -> Errors:
     mark = decimal_mark(cell for row in sheet.rows.values() for cell in row)
     rows: list[Row] = []
     for line, cells in sheet.rows.items():
-        row: Row = dict.fromkeys((*needed, "trials_averaged"), "") | dict(zip(headers, cells, strict=False))
-        for name in ("n", "sem", "trials_averaged"):
+        row: Row = dict.fromkeys((*needed, "trials_averaged", METHOD_COLUMN), "") | dict(
+            zip(headers, cells, strict=False)
+        )
+        for name in ("n", "sem", "trials_averaged", METHOD_COLUMN):
             if (number := number_in(row[name], mark)) is None:
                 raise InputError(f"{path}, line {line}, column {name}: {row[name][:40]!r} is not a number.")
             row[name] = number

@@ -1,7 +1,7 @@
 """What a reader must know about a study's data: everything left out, and everything that does not compare."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import counted, some
@@ -44,7 +44,12 @@ def add_problems(dataset: Dataset, tables: Tables) -> None:
         for finding in (finding for outcome in outcomes.values() for finding in outcome.findings):
             who = {name: trials.at[line, name] for name in ("subject", "condition", "trial")}
             said = {"severity": finding.severity.value, "code": finding.code, "message": finding.message}
-            tables.add("trial_findings", line=line, **who, **said)
+            tables.add("trial_findings", line=line, **who, **said, limits=" ".join(finding.measures))
+        for name, (low, high) in (each for outcome in outcomes.values() for each in outcome.intervals.items()):
+            who = {name: trials.at[line, name] for name in ("subject", "session", "condition", "trial")}
+            tables.add(
+                "trial_intervals", line=line, **who, measure=name, value=trials.at[line, name], low=low, high=high
+            )
 
 
 def study_findings(dataset: Dataset, attempts: Sequence[Attempt], tables: Tables) -> list[Finding]:
@@ -121,12 +126,25 @@ def _unlike_setups(dataset: Dataset, tables: Tables) -> list[Finding]:
     return findings
 
 
+def other_method(dataset: Dataset, what: str, versions: Mapping[str, Iterable[int]]) -> list[Finding]:
+    """`versions` are those behind another study's values, by measure."""
+    unlike = [
+        name
+        for name in dataset.key_measures
+        if name in versions and set(versions[name]) != set(dataset.method_versions[name])
+    ]
+    observation = f"{what} was made by another version of the analysis, so it may not hold for {some(unlike, 3)}."
+    advice = "Run that study again from its recordings."
+    return [Finding(Severity.WARNING, "method_changed", observation, advice)] * bool(unlike)
+
+
 def _trial_warnings(dataset: Dataset) -> list[Finding]:
     examples: dict[str, list[tuple[int, Finding]]] = defaultdict(list)
     for line in dataset.usable.index[dataset.usable["used"]]:
         own = {each.code: each for outcome in dataset.outcomes[line].values() for each in outcome.findings}
         for code, finding in own.items():
-            if finding.severity is Severity.WARNING or code == "simulated":
+            limits_a_test = not set(finding.measures).isdisjoint(dataset.key_measures)
+            if limits_a_test or (finding.severity is Severity.WARNING and not finding.measures) or code == "simulated":
                 examples[code].append((line, finding))
     return [
         Finding(
@@ -134,6 +152,7 @@ def _trial_warnings(dataset: Dataset) -> list[Finding]:
             code,
             f"In {counted(len(found), 'trial')}, {'such as' if found[1:] else 'on'} line {line}: {first.observation}",
             first.advice,
+            measures=first.measures,
         )
         for code, found in examples.items()
         for line, first in found[:1]

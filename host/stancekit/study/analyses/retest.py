@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stancekit.study.analyses.tables import Row, Tables
-from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.setups import Setup, differences, visit_setups, without_bearing
 from stancekit.study.stats import NotEstimable, detectable_change, icc_band, reliability
 
@@ -28,6 +28,7 @@ COLUMNS = (
     "mdc95",
     *(f"{form}_{end}" for form in FORMS for end in ("low", "high")),
     "note",
+    METHOD_COLUMN,
 )
 MIN_STEADY_PEOPLE = 10
 
@@ -87,6 +88,7 @@ def _add(
 
 def _row(dataset: Dataset, measure: str, condition: str, across: str, scores: pd.DataFrame) -> Row:
     row: Row = dict.fromkeys(COLUMNS) | {"measure": measure, "condition": condition, "across": across}
+    row[METHOD_COLUMN] = dataset.method_versions[measure][0]
     values = scores.to_numpy(float)
     known = np.isfinite(values)
     chosen = _fullest_repeats(known)

@@ -10,10 +10,10 @@ import pandas as pd
 from stancekit.catalogue import Measure
 from stancekit.catalogue.study import PROTOCOL_SCORES
 from stancekit.errors import InputError
-from stancekit.findings import ROUTINE_CODES, Finding, Severity
+from stancekit.findings import Finding, Severity, trust_of
 from stancekit.phrases import some
 from stancekit.study.data.columns import other_columns, scores_of_ready_table
-from stancekit.study.data.dataset import EVERYONE, UNGROUPED, WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.dataset import EVERYONE, METHOD_COLUMN, UNGROUPED, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.measures import Renamed, chosen_measures, kinds_and_names, known_measures
 from stancekit.study.data.protocols import count_falls_as_zero, protocol_scores
 from stancekit.study.kinds import Outcome
@@ -21,7 +21,7 @@ from stancekit.study.manifest import Manifest
 from stancekit.study.manifest.cells import commonest_spellings
 from stancekit.study.manifest.overlooked import STATED_STATUSES, overlooked
 from stancekit.study.options import Options
-from stancekit.study.running.runner import Attempt
+from stancekit.study.running.runner import Attempt, kinds_of
 from stancekit.study.trial import Trial
 
 USED = ("ok", "caution")
@@ -132,6 +132,7 @@ def _design(
             "fall": int(trial.fall),
             **_state(trial, attempts[trial.line], manifest.names_files),
             "files": "; ".join(trial.texts[column] for column in trial.files),
+            METHOD_COLUMN: _method_version(trial, manifest.names_files),
             "sensor": trial.texts.get("sensor", ""),
             **{name: trial.numbers.get(name, math.nan) for name in ("height_m", "mass_kg", "age_y", *scores)},
             **{name: spellings.get(trial.texts.get(name, "")) for name in categories},
@@ -156,8 +157,21 @@ def _state(trial: Trial, attempts: Sequence[Attempt], names_files: bool) -> dict
     elif len(errors) == len(attempts):
         status = "failed"
     else:
-        status = "unreliable" if grave else "caution" if warnings.keys() - ROUTINE_CODES or errors else "ok"
-    return {"status": status, "problem": " ".join(errors + grave), "warnings": " ".join(warnings)}
+        status = "unreliable" if grave else "caution" if trust_of(findings) != "good" or errors else "ok"
+    limits = dict.fromkeys(finding.code for finding in findings if finding.measures)
+    return {
+        "status": status,
+        "problem": " ".join(errors + grave),
+        "warnings": " ".join(warnings),
+        "limits": " ".join(limits),
+    }
+
+
+def _method_version(trial: Trial, names_files: bool) -> int:
+    """A table that states none was made before the first change of method."""
+    if names_files:
+        return max((kind.method_version for kind in kinds_of(trial)), default=1)
+    return int(trial.numbers.get(METHOD_COLUMN, 1))
 
 
 def _nothing_usable(manifest: Manifest, design: pd.DataFrame) -> str:

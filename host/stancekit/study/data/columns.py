@@ -8,12 +8,13 @@ from stancekit.catalogue import Measure
 from stancekit.errors import InputError
 from stancekit.findings import Finding, Severity
 from stancekit.phrases import some
+from stancekit.study.data.dataset import METHOD_COLUMN
 from stancekit.study.manifest import FILE_COLUMNS, Manifest
 from stancekit.study.manifest.draft import EXTENSIONS
 from stancekit.study.manifest.headers import is_own_column
 from stancekit.study.trial import Trial
 
-_WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings", "used"}
+_WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings", "limits", "used", METHOD_COLUMN}
 _CLINICAL = re.compile(
     r"(.*[\W_])?(score|bbs|berg|tug|updrs|moca|mmse|lems|abc|fes|minibest|bestest|bmi)([\W_].*)?", re.I
 )

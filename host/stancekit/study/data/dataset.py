@@ -11,6 +11,7 @@ from stancekit.catalogue import Measure
 from stancekit.study.kinds import Kind, Outcome
 from stancekit.study.manifest.conditions import Conditions
 
+METHOD_COLUMN = "method_version"
 EVERYONE = "all"
 UNGROUPED = "(no group)"
 WHOLE_PROTOCOL = "whole protocol"  # the condition of a score that spans several
@@ -66,6 +67,15 @@ class Dataset:
         # A score that differs between visits cannot stand in for the missing one.
         constant = anywhere.first().where(anywhere.nunique() == 1)
         return known.reindex(self.group_of.index).fillna(constant)
+
+    @cached_property
+    def method_versions(self) -> dict[str, list[int]]:
+        """By measure, the versions of the analysis behind its values, the earliest first."""
+        versions = self.trials[METHOD_COLUMN].to_numpy()
+        known = {
+            name: self.usable[name].notna() if name in self.usable else self.usable["used"] for name in self.measures
+        }
+        return {name: np.unique(versions[rows.to_numpy()]).tolist() or [1] for name, rows in known.items()}
 
     def by_condition(self, measure: str, visit: int | None = None) -> pd.DataFrame:
         """People's means, one row a person and one column a condition, without empty rows or columns."""

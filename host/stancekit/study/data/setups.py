@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
+from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 
 Setup = Mapping[str, str | float]
 
@@ -14,10 +14,11 @@ LENGTH_TOLERANCE = 0.10
 def trial_setups(dataset: Dataset) -> dict[int, Setup]:
     """Of the trials that are used, by line."""
     setups: dict[int, Setup] = {}
-    sensors = dataset.trials["sensor"][dataset.usable["used"]]
-    for line, sensor in zip(sensors.index.tolist(), sensors, strict=True):
+    used = dataset.trials.loc[dataset.usable["used"], ["sensor", METHOD_COLUMN]]
+    for line, sensor, version in zip(used.index.tolist(), used["sensor"], used[METHOD_COLUMN], strict=True):
         outcomes = dataset.outcomes[line]
         setup: dict[str, str | float] = {"sensor": sensor} if sensor else {}
+        setup["version of the analysis"] = str(version)
         setup |= {"kind of trial": " and ".join(outcomes)} if outcomes else {}
         setups[line] = setup | {name: value for each in outcomes.values() for name, value in each.setup.items()}
     return setups

@@ -1,9 +1,10 @@
 """Standing trials from a sacrum sensor, with or without one on the tibia."""
 
 import re
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from stancekit.catalogue.standing import ABSOLUTE_LOADS, COM_ISWAY, COP, COP_BY_AXIS, DYNAMICS, SECTIONS
+from stancekit.catalogue.standing import METHOD_VERSION, MODELLED, SECTIONS
 from stancekit.catalogue.study import EQUILIBRIUM, SACRUM_AREA
 from stancekit.errors import InputError
 from stancekit.study.kinds.kind import Inputs, Kind, Outcome
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
     from stancekit.standing.analysis import StandingResult
 
 SITES = ("sacrum", "tibia")
-_LEAN = ("lean_start_s", "lean_end_s")
-_BANDWIDTH = "COP and COM bandwidth (Hz)"
+_CALIBRATIONS = {kind: (f"{kind}_start_s", f"{kind}_end_s") for kind in ("lean", "bow", "steps")}
+_COP_MODEL = "COP model"
 NOAMANI_COP_MEASURES = (
     "cop_mvelo_mm_s",
     "cop_rdist_mm",
@@ -29,7 +30,7 @@ NOAMANI_COP_MEASURES = (
 
 
 def analyze_sensors(inputs: Inputs) -> "StandingResult":
-    """The columns have the names of `analyze`'s arguments, but for the two ends of the lean."""
+    """The columns have the names of `analyze`'s arguments, but for the two ends of a calibration."""
     from stancekit.api.standing import analyze
 
     if "sacrum" not in inputs.files:
@@ -37,10 +38,12 @@ def analyze_sensors(inputs: Inputs) -> "StandingResult":
     cells: dict[str, Any] = {**inputs.files, **inputs.numbers, **inputs.texts}
     options = {column: cells[column] for column in IMU.columns if column in cells}
     options |= {column: axis_in(cell, column) for column, cell in options.items() if column.endswith("_forward")}
-    lean_s = tuple(options.pop(column) for column in _LEAN if column in options)
-    if len(lean_s) == 1:
-        raise InputError(f"A lean needs both {' and '.join(_LEAN)}. Fill in the other, or empty both.")
-    return analyze(**options, lean_s=(lean_s[0], lean_s[1]) if lean_s else None)
+    for kind, ends in _CALIBRATIONS.items():
+        span_s = tuple(options.pop(column) for column in ends if column in options)
+        if len(span_s) == 1:
+            raise InputError(f"A calibration needs both {' and '.join(ends)}. Fill in the other, or empty both.")
+        options[f"{kind}_s"] = span_s or None
+    return analyze(**options)
 
 
 def analyze_imu(inputs: Inputs) -> Outcome:
@@ -60,6 +63,7 @@ def analyze_imu(inputs: Inputs) -> Outcome:
     return Outcome(
         measures=measures,
         unavailable=unavailable,
+        intervals=result.intervals,
         findings=result.findings,
         setup=_setup(dict(result.settings), inputs),
         curves={} if spectrum is None else {"frequency_hz": spectrum["frequency_hz"], "msc": spectrum["msc"]},
@@ -77,8 +81,9 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
     setup = {"trial length (s)": settings["duration_s"], "height (m)": settings["height_m"] or "not given"}
     sites = [site for site in SITES if site in settings]
     for site in sites:
-        # A lean finds a slightly different direction each time, and corrects for it.
-        forward = "the lean" if _LEAN[0] in inputs.numbers else settings[f"{site}_forward"]
+        # A calibration finds a slightly different direction each time, and corrects for it.
+        is_calibrated = any(settings[f"{kind}_s"] for kind in _CALIBRATIONS)
+        forward = "calibrated" if is_calibrated else settings[f"{site}_forward"] or "unknown"
         setup |= {
             f"{site} file": settings[f"{site}_format"],
             f"{site} rate (Hz)": settings[f"{site}_rate_hz"],
@@ -86,8 +91,8 @@ def _setup(settings: dict[str, Any], inputs: Inputs) -> dict[str, str | float]:
             f"{site} axes": f"{forward} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
-    if settings["model_bandwidth_hz"] is not None:
-        setup[_BANDWIDTH] = settings["model_bandwidth_hz"]
+    if settings["cop_model"] is not None:
+        setup[_COP_MODEL] = settings["cop_model"].replace("_", " ")
     return setup | {"IMUs": " and ".join(sites)}
 
 
@@ -95,7 +100,16 @@ IMU = Kind(
     name="imu",
     files=(*SITES, "sacrum_gyro", "tibia_gyro"),
     companions=("sacrum_gyro", "tibia_gyro"),
-    numbers=("height_m", "mass_kg", "start_s", "end_s", "rate_hz", "sacrum_height_m", "tibia_height_m", *_LEAN),
+    numbers=(
+        "height_m",
+        "mass_kg",
+        "start_s",
+        "end_s",
+        "rate_hz",
+        "sacrum_height_m",
+        "tibia_height_m",
+        *chain(*_CALIBRATIONS.values()),
+    ),
     texts=("sacrum_forward", "tibia_forward", "sacrum_sensor", "tibia_sensor", "acc_unit", "gyro_unit", "sync"),
     file_words={"sacrum": "sacrum|lumbar|l5|pelvis|waist|trunk|h5", "tibia": "tibia|shank|shin|leg"},
     analyze=analyze_imu,
@@ -103,6 +117,7 @@ IMU = Kind(
     key_measures=(
         "strategy_index",
         "acc_rms_ap_m_s2",
+        "sway_rms_deg",
         "msc_low",
         "msc_high",
         "cancellation_index",
@@ -122,7 +137,9 @@ IMU = Kind(
         "over 0-1 Hz and 1-5 Hz (Noamani 2020). The Strategy Index used a 0.5 Hz low-pass, 2 s windows every 0.1 s and "
         "thresholds of ±0.4, and RMS acceleration a 3.5 Hz low-pass (Baston 2014). Path length, RMS and peak-to-peak "
         "used a 1.25 Hz low-pass and seconds 5 to 45 (Whitney 2011). Where height was known, COM and COP were "
-        "estimated with a two-link model and Winter's proportions."
+        "estimated from two sensors with Winter's proportions and a Wiener filter that allows for knees, spine, skin "
+        "and breathing. From one sensor, the COP was that of a single pendulum after a 2 Hz low-pass."
     ),
-    narrow_setup={_BANDWIDTH: (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)},
+    method_version=METHOD_VERSION,
+    narrow_setup={_COP_MODEL: MODELLED},
 )

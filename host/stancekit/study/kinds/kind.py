@@ -28,6 +28,7 @@ class Outcome:
 
     measures: Mapping[str, float | None]
     unavailable: Mapping[str, str] = field(default_factory=dict)
+    intervals: Mapping[str, Sequence[float]] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     setup: Mapping[str, str | float] = field(default_factory=dict)
     curves: Mapping[str, Any] = field(default_factory=dict)
@@ -41,6 +42,7 @@ class Kind:
     for the words and extensions that mark such a file when a manifest is drafted. The tests run on `key_measures`, and
     `headline` measures are drawn and lead the pages. `methods` describes the processing in a few sentences.
     `across_trials` gets this kind's rows and their outcomes by line, and adds measures that compare trials.
+    `method_version` goes up when the same recording would give values that do not compare with earlier ones.
     `narrow_setup` has the entries of an outcome's setup that bear on only some sections' measures.
     """
 
@@ -55,6 +57,7 @@ class Kind:
     key_measures: tuple[str, ...]
     headline: tuple[str, ...]
     methods: str
+    method_version: int = 1
     narrow_setup: Mapping[str, tuple[Section, ...]] = field(default_factory=dict)
     across_trials: Callable[[Sequence[Trial], Mapping[int, Outcome]], Mapping[int, Outcome]] | None = None
 

@@ -93,10 +93,18 @@ def person_findings(study: Study, person: Person) -> list[Finding]:
         findings.append(
             Finding(Severity.WARNING, "setup_changed", observation, "No change that this may explain is called real.")
         )
-    for code, rows in grouped([row for row in person.findings if row["severity"] == "warning"], "code").items():
+    shown = set(study.dataset.key_measures)
+    concerns = [
+        row
+        for row in person.findings
+        if shown & set(row["limits"].split()) or (row["severity"] == "warning" and not row["limits"])
+    ]
+    for code, rows in grouped(concerns, "code").items():
         which = f"{'such as' if rows[1:] else 'in'} {rows[0]['condition']}"
         observation = f"In {counted(len(rows), 'trial')}, {which}: {rows[0]['message']}"
-        findings.append(Finding(Severity.WARNING, code, observation))
+        findings.append(
+            Finding(Severity(rows[0]["severity"]), code, observation, measures=tuple(rows[0]["limits"].split()))
+        )
     if person.changes:  # without it, a treatment's effect would read as measurement error
         findings += [finding for finding in study.findings if finding.code == "retest_assumed"]
-    return findings
+    return findings + [finding for finding in study.findings if finding.code == "method_changed"]

@@ -25,7 +25,7 @@ _COLUMN_OF_OPTION = {
     "surface-z": "surface_z_m",
 }
 _COLUMNS_OF_PAIR = {
-    "lean": "the span in columns lean_start_s and lean_end_s",
+    **{kind: f"the span in columns {kind}_start_s and {kind}_end_s" for kind in ("lean", "bow", "steps")},
     "plate-window": "the span in columns plate_lag_min_s and plate_lag_max_s",
     "target-origin": "columns target_forward_m and target_left_m",
 }

@@ -95,7 +95,10 @@ def load(folder: Path, key: str) -> Outcome | None:
     """None where there is no entry, or a damaged one."""
     try:
         stored = json.loads((folder / f"{key}.json").read_bytes())
-        findings = tuple(Finding(**each | {"severity": Severity(each["severity"])}) for each in stored["findings"])
+        findings = tuple(
+            Finding(**each | {"severity": Severity(each["severity"]), "measures": tuple(each["measures"])})
+            for each in stored["findings"]
+        )
         return Outcome(**stored | {"findings": findings})
     except (OSError, ValueError, KeyError, TypeError):
         return None
