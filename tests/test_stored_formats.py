@@ -68,3 +68,8 @@ def test_a_result():
 @pytest.mark.parametrize("frozen", sorted(VERSION_1.parent.glob("*/interface.txt")), ids=lambda path: path.parent.name)
 def test_every_released_name_still_exists(frozen):
     assert set(frozen.read_text(encoding="utf-8").splitlines()) - set(interface()) == set()
+
+
+def test_a_result_with_intervals_and_limits():
+    path = VERSION_1.with_name("version-2") / "result.json"
+    assert stancekit.load_result(path).to_dict() == json.loads(path.read_text())
