@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.api.walking import gait
-from stancekit.arrays import Array
 from stancekit.files.markers import read_markers
+from stancekit.model.arrays import Array
 from stancekit.walking.events import labelled_events, nearest_offsets, zeni_events
 from tests.support.data import DATA
 

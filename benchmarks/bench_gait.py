@@ -9,7 +9,7 @@ import ezc3d
 from benchmarks.timing import time_ratios
 from stancekit.api.walking import gait
 from stancekit.files.markers import read_markers
-from stancekit.walking.targets import make_targets
+from stancekit.model.targets import make_targets
 from tests.support.markers import hidden, write_c3d
 from tests.support.walker import simulate_walk
 

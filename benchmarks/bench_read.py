@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import time_ratios
-from stancekit.files.imu import read_recording, recording_csv
+from stancekit.files.sensors.read import read_recording, recording_csv
 from tests.support.makers import known
 
 TARGET_RATIO = 1.5

@@ -6,7 +6,7 @@ import numpy as np
 from micromotion import cop_sway_metrics  # GPL, so a yardstick only
 
 from benchmarks.timing import Job, time_ratios
-from stancekit.standing.sway import planar_sway
+from stancekit.standing.measures.sway import planar_sway
 from tests.support import reference
 from tests.support.trials import assess, worn_pair
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stancekit.catalogue import node, plate, standing, study, walking
+from stancekit.model.catalogue import node, plate, standing, study, walking
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = {

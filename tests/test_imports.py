@@ -3,43 +3,30 @@
 import ast
 import sys
 from graphlib import TopologicalSorter
+from importlib import import_module
 
 import pytest
 
+import stancekit
 from tests.support.data import ROOT
 
 HOST = ROOT / "host" / "stancekit"
-BASICS = {
-    "arrays",
-    "catalogue",
-    "errors",
-    "findings",
-    "phrases",
-    "printable",
-    "ranges",
-    "recording",
-    "result",
-    "signals",
-    "version",
-}
-MEASURES = {"clocks", "plate", "standing", "walking"}
-# What each part may import, beyond itself and the basics.
-ALLOWED = {
-    **{name: set() for name in BASICS},
-    "clocks": set(),
-    "standing": set(),
-    "plate": {"standing"},
-    "walking": {"standing"},
-    "files": {"plate", "walking", "stancekit_core"},
-    "report": MEASURES,
-    "api": {*MEASURES, "files", "report"},
-    "export": {*MEASURES, "files", "report"},
-    "inspection": {*MEASURES, "files", "report"},
-    "study": {*MEASURES, "api", "files", "report", "stancekit_core"},
-    "nodes": {*MEASURES, "files", "study", "stancekit_core", "stancekit_node"},
-    "sim": {*MEASURES, "files", "nodes", "report", "study", "stancekit_core", "stancekit_node"},
-    "demo": {*MEASURES, "api", "export", "files", "report", "sim"},
-}
+# From the bottom up. A part imports only from the rows below its own.
+ROWS = (
+    {"version", "moved", "stancekit_core"},
+    {"model", "stancekit_node"},
+    {"signals"},
+    {"clocks", "files", "standing", "walking"},
+    {"plate"},
+    {"nodes", "study", "survey"},
+    {"report"},
+    {"api"},
+    {"sim"},
+    {"demo"},
+)
+BELOW = {part: set().union(*ROWS[:number]) for number, row in enumerate(ROWS) for part in row}
+PARTS = set(BELOW) - {"stancekit_core", "stancekit_node"}
+MEASURES = {"model", "signals", "clocks", "plate", "standing", "walking"}
 BOARD_MODULES = {"esp32", "espnow", "machine", "micropython", "neopixel", "network", "vfs"}
 NETWORK_MODULES = {"ftplib", "http", "httpx", "requests", "smtplib", "socket", "ssl", "urllib", "urllib3"}
 
@@ -66,28 +53,32 @@ def sources(part):
 
 def test_every_part_of_the_host_has_a_rule():
     assert {path.relative_to(HOST).parts[0].removesuffix(".py") for path in HOST.rglob("*.py")} == {
-        *ALLOWED,
+        *PARTS,
         "cli",
         "__init__",
     }
 
 
-@pytest.mark.parametrize("part", sorted(ALLOWED))
+@pytest.mark.parametrize("part", sorted(PARTS))
 def test_the_hosts_parts(part):
     for path in sources(part):
-        assert ours(path) <= ALLOWED[part] | BASICS | {part}, path
+        assert ours(path) <= BELOW[part] | {part}, path
 
 
-def test_no_two_parts_depend_on_each_other():
-    graph = {part: {name for path in sources(part) for name in ours(path)} - {part} for part in ALLOWED}
-    order = list(TopologicalSorter(graph).static_order())  # raises on a cycle
-    assert order.index("standing") < order.index("report") < order.index("study")
+def test_no_modules_import_each_other_in_a_circle():
+    def modules(path):
+        nodes = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)]
+        names = {name for node in nodes for each in node.names for name in (node.module, f"{node.module}.{each.name}")}
+        return {HOST.parent.joinpath(*name.split(".")).with_suffix(".py") for name in names if name}
+
+    order = list(TopologicalSorter({path: modules(path) for path in HOST.rglob("*.py")}).static_order())
+    assert order.index(HOST / "study/methods.py") < order.index(HOST / "study/result.py")
 
 
-@pytest.mark.parametrize("part", sorted(MEASURES | BASICS))
-def test_measures_know_nothing_of_plots_or_the_command_line(part):
+@pytest.mark.parametrize("part", sorted(MEASURES))
+def test_measures_know_nothing_of_files_plots_or_the_command_line(part):
     for path in sources(part):
-        assert not imported(path) & {"jinja2", "matplotlib", "rich", "typer"}, path
+        assert not imported(path) & {"jinja2", "matplotlib", "rich", "typer", ("stancekit", "files")}, path
 
 
 @pytest.mark.parametrize(
@@ -105,3 +96,18 @@ def test_code_for_the_nodes_needs_nothing_of_the_host(folder, allowed):
 def test_nothing_imports_a_way_onto_the_network():
     for path in HOST.rglob("*.py"):
         assert not imported(path) & NETWORK_MODULES, path
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("errors", "InputError"),
+        ("recording", "Recording"),
+        ("standing.body", "Proportions"),
+        ("export.api", "export_files"),
+        ("study.api", "run_study"),
+        ("files.imu", "read_recording"),
+    ],
+)
+def test_public_names_still_import_from_their_first_homes(module, name):
+    assert getattr(import_module(f"stancekit.{module}"), name) is getattr(stancekit, name)

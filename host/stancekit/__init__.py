@@ -3,35 +3,38 @@
 Names load on first use, so that the command line starts without NumPy and SciPy.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.moved import MovedModules
 from stancekit.version import __version__
 
 if TYPE_CHECKING:
+    from stancekit.api.export import export_files
+    from stancekit.api.inspection import inspect_file
     from stancekit.api.plate import analyze_plate
     from stancekit.api.saving import save
     from stancekit.api.standing import analyze
+    from stancekit.api.study import analyze_table, run_study, save_study
     from stancekit.api.walking import gait
-    from stancekit.export.api import export_files
-    from stancekit.files.imu import read_recording, read_recordings
     from stancekit.files.markers import read_markers
-    from stancekit.files.node_log import read_node_log
+    from stancekit.files.node_logs.read import read_node_log
     from stancekit.files.plates import read_plate
     from stancekit.files.results import load_result
-    from stancekit.inspection.api import inspect_file
+    from stancekit.files.sensors.read import read_recording, read_recordings
+    from stancekit.model.marker_recording import MarkerRecording
+    from stancekit.model.plate_recording import PlateRecording
+    from stancekit.model.result import Result
+    from stancekit.model.sensor_recording import Recording
+    from stancekit.model.targets import Targets, make_targets
     from stancekit.plate.analysis import PlateResult
-    from stancekit.plate.recording import PlateRecording
-    from stancekit.recording import Recording
-    from stancekit.result import Result
     from stancekit.standing.analysis import StandingResult
-    from stancekit.standing.body import Proportions
-    from stancekit.study.api import Study, analyze_table, run_study, save_study
+    from stancekit.standing.body.proportions import Proportions
+    from stancekit.study.result import Study
     from stancekit.walking.analysis import GaitResult
-    from stancekit.walking.recording import MarkerRecording
-    from stancekit.walking.targets import Targets, make_targets
 
 __all__ = [
     "Finding",
@@ -68,32 +71,34 @@ __all__ = [
 
 _HOMES = {
     "GaitResult": "walking.analysis",
-    "MarkerRecording": "walking.recording",
-    "PlateRecording": "plate.recording",
+    "MarkerRecording": "model.marker_recording",
+    "PlateRecording": "model.plate_recording",
     "PlateResult": "plate.analysis",
-    "Proportions": "standing.body",
-    "Recording": "recording",
-    "Result": "result",
+    "Proportions": "standing.body.proportions",
+    "Recording": "model.sensor_recording",
+    "Result": "model.result",
     "StandingResult": "standing.analysis",
-    "Study": "study.api",
-    "Targets": "walking.targets",
+    "Study": "study.result",
+    "Targets": "model.targets",
     "analyze": "api.standing",
     "analyze_plate": "api.plate",
-    "analyze_table": "study.api",
-    "export_files": "export.api",
+    "analyze_table": "api.study",
+    "export_files": "api.export",
     "gait": "api.walking",
-    "inspect_file": "inspection.api",
+    "inspect_file": "api.inspection",
     "load_result": "files.results",
-    "make_targets": "walking.targets",
+    "make_targets": "model.targets",
     "read_markers": "files.markers",
-    "read_node_log": "files.node_log",
+    "read_node_log": "files.node_logs.read",
     "read_plate": "files.plates",
-    "read_recording": "files.imu",
-    "read_recordings": "files.imu",
-    "run_study": "study.api",
+    "read_recording": "files.sensors.read",
+    "read_recordings": "files.sensors.read",
+    "run_study": "api.study",
     "save": "api.saving",
-    "save_study": "study.api",
+    "save_study": "api.study",
 }
+
+sys.meta_path.append(MovedModules())
 
 if not TYPE_CHECKING:  # hidden from type checkers, so that they still catch a misspelt name
 

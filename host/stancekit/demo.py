@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.api.standing import analyze
-from stancekit.arrays import Array
-from stancekit.export.plain import recording_files
-from stancekit.files.imu import read_recording
-from stancekit.files.node_log import parse_node_log
-from stancekit.files.output import replace_files
+from stancekit.files.node_logs.read import parse_node_log
 from stancekit.files.results import result_files
+from stancekit.files.sensors.read import read_recording
+from stancekit.files.writing.folder import replace_files
+from stancekit.files.writing.recordings import recording_files
+from stancekit.model.arrays import Array
 from stancekit.report.page import render
-from stancekit.report.standing import covariance_picture, standing_report
-from stancekit.report.standing_summary import standing_cards
+from stancekit.report.standing.page import covariance_picture, standing_report
+from stancekit.report.standing.summary import standing_cards
 from stancekit.report.summary import SIMULATED_PERSON
 from stancekit.sim.body import SIMULATED, HipShare
 from stancekit.sim.lifelike import simulate_person

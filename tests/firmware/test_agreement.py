@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stancekit
-from stancekit.files.node_log import parse_node_log
+from stancekit.files.node_logs.read import parse_node_log
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.screen import screen
 from stancekit.sim.sensor import add_errors, mount, turn

@@ -1,7 +1,7 @@
 """The nodes' pages: their examples run, and their lists are complete."""
 
-from stancekit.files.node_log import read_node_log
-from stancekit.files.node_problems import EXPLANATIONS
+from stancekit.files.node_logs.problems import EXPLANATIONS
+from stancekit.files.node_logs.read import read_node_log
 from stancekit_node.settings import Settings
 from tests.support.manual import names_on, run_examples
 from tests.support.trials import worn_pair, write_pair

@@ -3,7 +3,7 @@
 import pytest
 
 from stancekit import InputError
-from stancekit.files.node_log import parse_node_log
+from stancekit.files.node_logs.read import parse_node_log
 from tests.support.nodes import (
     assert_gaps_are_true,
     during_trial,

@@ -12,11 +12,11 @@ import pytest
 
 import stancekit
 from stancekit.clocks.nodes import refine
-from stancekit.files.node_log import read_node_log
+from stancekit.files.node_logs.read import read_node_log
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.nodes import selftest
 from stancekit.nodes.node import Node
 from stancekit.nodes.record import strategy_index
-from stancekit.recording import GRAVITY_M_S2
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.playback import prepare_playback
 from tests.support import golden

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 import stancekit
-from stancekit.files.node_log import read_node_log
+from stancekit.files.node_logs.read import read_node_log
 
 
 def test_demo_shows_both_strategies_and_its_command_reproduces_the_result(stancekit_cli, tmp_path, monkeypatch):

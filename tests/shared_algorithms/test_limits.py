@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from stancekit.recording import GRAVITY_M_S2
-from stancekit.standing import mounting as host_mounting
-from stancekit.standing import strategy as host_strategy
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.standing.checks import movement as host_movement
 from stancekit.standing.checks import noise as host_noise
+from stancekit.standing.measures import strategy as host_strategy
+from stancekit.standing.preparation import mounting as host_mounting
 from stancekit_core import movement, strategy, sway
 
 LIMITS = {

@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from stancekit.files.imu import recording_csv
+from stancekit.files.sensors.read import recording_csv
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.sensor import add_errors
 

@@ -8,8 +8,8 @@ from importlib import import_module
 import typer
 
 import stancekit
-from stancekit import catalogue
 from stancekit.cli.app import build_app
+from stancekit.model import catalogue
 
 
 def commands(command=None, path="stancekit"):

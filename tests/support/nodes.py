@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from stancekit.files.node_log import parse_node_log
+from stancekit.files.node_logs.read import parse_node_log
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.imu import ImuTraits

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
-from stancekit.recording import Recording
+from stancekit.model.sensor_recording import Recording
 
 RATE_HZ = 256
 SUBSTEPS = 2

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 import stancekit
-from stancekit.files.imu import recording_csv
+from stancekit.files.sensors.read import recording_csv
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.sensor import add_errors
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import LabelledEvent, MarkerRecording
+from stancekit.model.targets import Targets
 from stancekit.sim.body import SIMULATED
-from stancekit.walking.recording import LabelledEvent, MarkerRecording
-from stancekit.walking.targets import Targets
 
 HEIGHT_M = 1.75
 FOOT_M = 0.2  # from the heel marker to the toe marker

@@ -1,1 +1,1 @@
-"""One trial as Python functions: they join files, measures and reports."""
+"""The public functions. Each joins files, measures and pages for one job."""

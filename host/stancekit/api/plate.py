@@ -2,10 +2,10 @@
 
 from os import PathLike
 
-from stancekit.errors import InputError
 from stancekit.files.plates import read_plate
+from stancekit.model.errors import InputError
+from stancekit.model.plate_recording import PlateRecording
 from stancekit.plate.analysis import PlateResult, analyze_plate_recording
-from stancekit.plate.recording import PlateRecording
 
 
 def analyze_plate(

@@ -4,11 +4,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stancekit.errors import InputError
-from stancekit.files.output import replace_files
 from stancekit.files.results import result_files
+from stancekit.files.writing.folder import replace_files
+from stancekit.model.errors import InputError
+from stancekit.model.result import Result
 from stancekit.plate.analysis import PlateResult
-from stancekit.result import Result
 from stancekit.standing.analysis import StandingResult
 
 if TYPE_CHECKING:
@@ -33,18 +33,18 @@ def save(result: "StandingResult | PlateResult | GaitResult", folder: str | Path
 def _report(result: Result) -> str:
     # Imported here because Matplotlib is slow to load.
     if isinstance(result, StandingResult):
-        from stancekit.report.standing import standing_report
+        from stancekit.report.standing.page import standing_report
 
         return standing_report(result)
     if isinstance(result, PlateResult):
-        from stancekit.report.plate import plate_report
+        from stancekit.report.plate.page import plate_report
 
         return plate_report(result)
 
     from stancekit.walking.analysis import GaitResult  # it brings scipy.signal, which the others do without
 
     if isinstance(result, GaitResult):
-        from stancekit.report.walking import walking_report
+        from stancekit.report.walking.page import walking_report
 
         return walking_report(result)
     raise InputError(

@@ -6,17 +6,15 @@ from os import PathLike
 from typing import Any
 
 from stancekit.clocks.align import align
-from stancekit.errors import InputError
-from stancekit.files.imu import read_trial
-from stancekit.files.plates import read_plate
 from stancekit.files.sensors.assemble import Hints
-from stancekit.findings import worst_first
-from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
-from stancekit.plate.recording import PlateRecording
-from stancekit.recording import Recording
+from stancekit.files.sensors.read import read_trial
+from stancekit.model.directions import Direction
+from stancekit.model.errors import InputError
+from stancekit.model.findings import worst_first
+from stancekit.model.plate_recording import PlateRecording
+from stancekit.model.sensor_recording import Recording
 from stancekit.standing.analysis import StandingResult, analyze_recordings
-from stancekit.standing.body import Proportions
-from stancekit.standing.frame import Direction
+from stancekit.standing.body.proportions import Proportions
 from stancekit.standing.options import Options
 
 
@@ -38,7 +36,7 @@ def analyze(
     gyro_unit: str | None = None,
     sacrum_height_m: float | None = None,
     tibia_height_m: float | None = None,
-    proportions: Proportions | None = None,
+    proportions: Proportions | str | None = None,
     sacrum_sensor: str | None = None,
     tibia_sensor: str | None = None,
     sacrum_gyro: str | PathLike[str] | None = None,
@@ -73,7 +71,7 @@ def analyze(
         end_s=end_s,
         sacrum_height_m=sacrum_height_m,
         tibia_height_m=tibia_height_m,
-        proportions=proportions,
+        proportions=Proportions.from_text(proportions) if isinstance(proportions, str) else proportions,
     )
     if plate is None and (plate_window_s, plate_forward, plate_left) != (None, None, None):
         raise InputError("--plate-window, --plate-forward and --plate-left need a plate's file: give --plate.")
@@ -84,6 +82,8 @@ def analyze(
         Hints(rate_hz, acc_unit, gyro_unit),
     )
     if plate is not None and not isinstance(plate, PlateRecording):
+        from stancekit.files.plates import read_plate  # most trials have no plate, and start sooner without it
+
         plate = read_plate(plate)
     aligned = align(recordings, sync, start_s=start_s, end_s=end_s)
     options = replace(options, start_s=aligned.start_s, end_s=aligned.end_s)
@@ -97,6 +97,8 @@ def analyze(
     )
     if plate is None:
         return result
+    from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
+
     axes = plate.axes_with(plate_forward, plate_left)
     return compare_with_plate(result, plate, axes=axes, window_s=plate_window_s or WHITNEY_WINDOW_S)
 

@@ -6,11 +6,11 @@ from os import PathLike
 
 from stancekit.files.markers import read_markers
 from stancekit.files.markers.targets import read_targets
-from stancekit.standing.frame import Direction
+from stancekit.model.directions import Direction
+from stancekit.model.marker_recording import MarkerRecording
+from stancekit.model.targets import Targets
 from stancekit.walking.analysis import GaitResult, analyze_walk
 from stancekit.walking.options import GaitOptions
-from stancekit.walking.recording import MarkerRecording
-from stancekit.walking.targets import Targets
 from stancekit.walking.versus import compare_walks
 
 

@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from stancekit.cli import commands
-from stancekit.errors import InputError
-from stancekit.printable import printable
+from stancekit.model.errors import InputError
+from stancekit.model.printable import printable
 from stancekit.version import __version__
 
 BAD_INPUT_STATUS = 2

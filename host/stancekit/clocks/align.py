@@ -7,9 +7,9 @@ from typing import Any
 
 from stancekit.clocks import nodes, wording
 from stancekit.clocks.match import TapMatch, match_taps
-from stancekit.errors import InputError
-from stancekit.findings import Finding
-from stancekit.recording import UNIX_TIME_S, Recording
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
+from stancekit.model.sensor_recording import UNIX_TIME_S, Recording
 
 METHODS = ("auto", "tap", "timestamps", "start")
 SETTLE_S = 2.0  # left out beside a tap

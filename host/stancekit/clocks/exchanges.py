@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
+from stancekit.model.arrays import Array, Mask
 
 MIN_EXCHANGES = 8
 STAMP_ROUNDING_S = 0.0005  # a packet's arrival is stamped to the millisecond

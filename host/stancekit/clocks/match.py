@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from stancekit.arrays import Array
 from stancekit.clocks.taps import Quiet, Tap, quiet_stretches
-from stancekit.recording import Recording
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import Recording
 
 TRAVEL_S = 0.010  # allowed for the shock to pass from the shin to the sacrum
 MAX_DRIFT = 0.03  # uncalibrated sensor oscillators differ by up to about this

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
 from stancekit.clocks.exchanges import fit_clocks
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.recording import NodeTiming
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import NodeTiming
 
 DOUBTFUL_SYNC_S = 0.01  # 18° at 5 Hz
 _IMPLAUSIBLE_S = 0.1  # a node that was this far out would not have taken part

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from stancekit.arrays import Array
-from stancekit.recording import Recording
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import Recording
 from stancekit.signals.runs import runs
 
 MIN_JOLT_M_S2 = 1.5  # quiet stance stays under a tenth of this

@@ -2,8 +2,8 @@
 
 from stancekit.clocks.match import TapMatch
 from stancekit.clocks.taps import MIN_JOLT_M_S2, MIN_QUIET_S, quiet_stretches
-from stancekit.findings import Finding, Severity
-from stancekit.recording import Recording
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import Recording
 
 CRYSTAL_DRIFT = 0.002  # with the taps' own uncertainty over a short trial
 _AT_RISK = "the Strategy Index, coherence, phase, cancellation and COP"

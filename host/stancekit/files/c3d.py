@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.files.text import read_start
+from stancekit.files.tables.decoding import read_start
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
 
 MAX_C3D_BYTES = 200_000_000  # ezc3d needs over ten times a file's size in memory
 _BLOCK_BYTES = 512

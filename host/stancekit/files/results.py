@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.files.header import read_table
-from stancekit.files.spreadsheet import number_rows
-from stancekit.files.text import read_text
-from stancekit.findings import Finding, Severity
-from stancekit.result import RESULT_FORMAT, Result
+from stancekit.files.tables.decoding import read_text
+from stancekit.files.tables.header import read_table
+from stancekit.files.writing.tables import number_rows
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.result import RESULT_FORMAT, Result
 
 _LIMITS_OF_FIRST_RELEASE = {"msc_high": ["low_snr_high"]}  # it stored none, and kept only this one out of `trust`
 

@@ -15,7 +15,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes.node import ROLES
 from stancekit.nodes.service import Fingerprint
 from stancekit_core import log

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.errors import InputError
-from stancekit.recording import Recording
+from stancekit.model.errors import InputError
+from stancekit.model.sensor_recording import Recording
 
 ADDRESSES = (0x6A, 0x6B)
 SENSOR_RATE_HZ = 104.0  # the driver's own setting

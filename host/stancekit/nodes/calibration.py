@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import Node
 from stancekit.nodes.sensor import at_rest, capture, load_probes

@@ -1,7 +1,7 @@
 """What can go wrong with a node."""
 
-from stancekit.errors import InputError
-from stancekit.files.node_problems import EXPLANATIONS
+from stancekit.files.node_logs.problems import EXPLANATIONS
+from stancekit.model.errors import InputError
 
 
 def explain(problem: str) -> str:

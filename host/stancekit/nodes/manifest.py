@@ -11,16 +11,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from stancekit.errors import InputError
-from stancekit.files.cells import Cells, read_cells
-from stancekit.files.header import find_header
-from stancekit.files.output import replace_files
-from stancekit.files.sheets import is_archive, read_sheet
-from stancekit.files.spreadsheet import csv_table, xlsx_workbook
-from stancekit.files.text import decode_text, read_bytes
+from stancekit.files.manifests.headers import column_name, name_columns
+from stancekit.files.tables.decoding import decode_text, read_bytes
+from stancekit.files.tables.header import find_header
+from stancekit.files.tables.sources import is_archive, read_sheet
+from stancekit.files.tables.typed_lists import Cells, read_cells
+from stancekit.files.writing.folder import replace_files
+from stancekit.files.writing.tables import csv_table, xlsx_workbook
+from stancekit.model.errors import InputError
 from stancekit.nodes.archive import StoredTrial, local_start
 from stancekit.nodes.node import ROLES
-from stancekit.study.manifest.headers import column_name, name_columns
 
 NEEDED = ("subject", "condition", *ROLES)
 COLUMNS = ("subject", "group", "session", "date", "condition", "height_m", "mass_kg", *ROLES)

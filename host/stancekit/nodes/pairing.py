@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import POLL_S, ROLES, Node
 from stancekit.nodes.settings import node_axis, read_settings, require_valid, settings_file

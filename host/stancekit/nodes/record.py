@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import IDLE, LONGEST_TRIAL_WAIT_S, POLL_S, Node
 from stancekit.nodes.pairing import wait_for_link

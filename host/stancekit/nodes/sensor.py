@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.files.node_log import NodeLog, parse_node_log
+from stancekit.files.node_logs.read import NodeLog, parse_node_log
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import GRAVITY_M_S2, Recording
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.service import Service, onboard_script
-from stancekit.recording import GRAVITY_M_S2, Recording
 from stancekit.signals.spectra import density, in_band, segment_spectra
 
 NOISE_BAND_HZ = (2.0, 25.0)

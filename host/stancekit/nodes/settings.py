@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes.service import Service
 from stancekit_node.settings import FORMAT_VERSION, SETTINGS_PATH, Settings
 
@@ -23,12 +23,12 @@ def read_settings(service: Service) -> dict[str, Any]:
 
 def node_axis(text: str, option: str) -> str:
     """An axis as `analyze` takes it, in a node's spelling."""
-    from stancekit.standing import frame  # NumPy is slow to import
+    from stancekit.model import directions  # NumPy is slow to import
 
-    direction = frame.parse_direction(text, option)
+    direction = directions.parse_direction(text, option)
     if abs(direction).max() != 1:
         raise InputError(f"{option} is {text!r}. A node takes one of +x, -x, +y, -y, +z, -z.")
-    return frame.nearest_axis(direction)
+    return directions.nearest_axis(direction)
 
 
 def are_valid(changes: Mapping[str, object]) -> bool:

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 from itertools import permutations, product
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.plate_recording import PlateAxes, PlateRecording
 from stancekit.plate.analysis import filtered_mm
 from stancekit.plate.lag import find_lag
-from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import Stance
 from stancekit.signals.resample import EvenSignal, resample
 from stancekit.signals.runs import Span
-from stancekit.standing.orientation import BANDWIDTH_HZ
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.body.orientation import BANDWIDTH_HZ
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 MIN_MATCH = 0.5  # Pearson's r
 

@@ -3,20 +3,20 @@
 import math
 from dataclasses import dataclass, field
 
-from stancekit.arrays import Array
-from stancekit.catalogue import plate as catalogue
-from stancekit.catalogue.values import Values, in_catalogue_order
-from stancekit.errors import InputError
-from stancekit.findings import worst_first
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue import plate as catalogue
+from stancekit.model.catalogue.values import Values, in_catalogue_order
+from stancekit.model.errors import InputError
+from stancekit.model.findings import worst_first
+from stancekit.model.plate_recording import PlateAxes, PlateRecording
+from stancekit.model.result import Result
 from stancekit.plate.checks import axis_findings, length_findings
-from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import Stance, find_stance
-from stancekit.result import Result
 from stancekit.signals.filters import lowpass
-from stancekit.standing.acceleration import whitney
 from stancekit.standing.availability import MIN_WHITNEY_S
 from stancekit.standing.columns import AXES, cop_measures
-from stancekit.standing.sway import CopSway, cop_sway
+from stancekit.standing.measures.acceleration import whitney
+from stancekit.standing.measures.sway import CopSway, cop_sway
 
 MIN_LOWPASS_HZ = 0.1
 

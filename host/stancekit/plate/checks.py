@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import counted
-from stancekit.plate.recording import PlateAxes
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import counted
+from stancekit.model.plate_recording import PlateAxes
 from stancekit.signals.runs import runs
-from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
-from stancekit.standing.sway import MIN_SPECTRUM_S, CopSway
-from stancekit.standing.timebase import MAX_BRIDGED_SHARE
+from stancekit.standing.measures.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
+from stancekit.standing.measures.sway import MIN_SPECTRUM_S, CopSway
+from stancekit.standing.preparation.timebase import MAX_BRIDGED_SHARE
 
 HARMLESS_LOSS_S = 1.0
 UNSTEADY_SHARE = 0.25  # of body weight

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
-from stancekit.catalogue.standing import names
-from stancekit.catalogue.values import Values, in_catalogue_order, reasons
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
+from stancekit.model.catalogue.standing import names
+from stancekit.model.catalogue.values import Values, in_catalogue_order, reasons
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity, worst_first
+from stancekit.model.plate_recording import PlateAxes, PlateRecording
 from stancekit.plate.alignment import MIN_MATCH, align, alignment_findings, resampled_mm
 from stancekit.plate.analysis import plate_settings, whitney_values
-from stancekit.plate.recording import PlateAxes, PlateRecording
 from stancekit.plate.stance import find_stance
 from stancekit.signals.runs import Span
-from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.analysis import StandingResult
 from stancekit.standing.columns import AXES, cop_measures
-from stancekit.standing.sway import cop_sway
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.measures.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
+from stancekit.standing.measures.sway import cop_sway
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 WHITNEY_WINDOW_S = (-10.0, 1.0)
 MASS_TOLERANCE = 0.1

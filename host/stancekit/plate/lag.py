@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.signals.filters import lowpass
 from stancekit.signals.runs import Span
-from stancekit.standing.acceleration import WHITNEY_CUTOFF_HZ
+from stancekit.standing.measures.acceleration import WHITNEY_CUTOFF_HZ
 
 MIN_OVERLAP_S = 3.0
 MIN_OVERLAP_SHARE = 0.5  # of the shorter record; brief overlaps match by chance

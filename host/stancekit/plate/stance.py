@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
-from stancekit.errors import InputError
-from stancekit.findings import Finding
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
+from stancekit.model.plate_recording import MIN_WEIGHT_N, PlateRecording
+from stancekit.model.ranges import require_span
+from stancekit.model.sensor_recording import GRAVITY_M_S2, mean_rate_hz
 from stancekit.plate.checks import masking_findings, movement_findings
-from stancekit.plate.recording import PlateRecording
-from stancekit.ranges import require_span
-from stancekit.recording import GRAVITY_M_S2, mean_rate_hz
 from stancekit.signals.resample import even_out
 from stancekit.signals.runs import Span, runs
-from stancekit.standing.timebase import MAX_RATE_HZ, MAX_TRIAL_S, MIN_TRIAL_S
+from stancekit.standing.preparation.timebase import MAX_RATE_HZ, MAX_TRIAL_S, MIN_TRIAL_S
 
 MIN_RATE_HZ = 10.0  # twice the top of the sway band
-MIN_WEIGHT_N = 50.0
 LOADED_SHARE = 0.5  # of body weight
 STEADY_SHARE = 0.1  # from body weight
 MAX_BRIDGED_GAP_S = 0.25

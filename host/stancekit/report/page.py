@@ -8,9 +8,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from stancekit.catalogue import Section, format_value
+from stancekit.model.catalogue import Section, format_value
+from stancekit.model.result import Result
 from stancekit.report.summary import DISCLAIMER, Card, finding_word, interval_text, limit_numbers, simulation_badge
-from stancekit.result import Result
 from stancekit.version import __version__
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from stancekit.catalogue import Measure, format_value
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import counted
-from stancekit.result import Result
+from stancekit.model.catalogue import Measure, format_value
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import counted
+from stancekit.model.result import Result
 
 DISCLAIMER = "This is a research tool, not a medical device. It does not give a diagnosis."
 SIMULATED_PERSON = "Simulated, not a person"
@@ -54,10 +54,6 @@ def interval_text(result: Result, measure: Measure) -> str:
         return ""
     decimals = len(format_value(result.measures[measure.name], measure.decimals).partition(".")[2])
     return " to ".join(format_value(end, min(decimals, 6)) for end in result.intervals[measure.name])
-
-
-def is_simulated(result: Result) -> bool:
-    return any(finding.code == "simulated" for finding in result.findings)
 
 
 def simulation_badge(result: Result) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE = "#0072b2"

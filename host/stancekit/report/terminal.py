@@ -7,11 +7,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from stancekit.catalogue import Measure, format_value
-from stancekit.findings import Finding, Severity
-from stancekit.printable import printable
+from stancekit.model.catalogue import Measure, format_value
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.printable import printable
+from stancekit.model.result import Result
 from stancekit.report.summary import DISCLAIMER, Card, finding_word, interval_text, limit_numbers
-from stancekit.result import Result
 
 _STYLES = {Severity.ERROR: "bold red", Severity.WARNING: "bold yellow", Severity.INFO: "bold"}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.signals.cosine import CosineBasis
 
 BUTTERWORTH_ORDER = 4

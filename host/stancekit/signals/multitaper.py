@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.signals.spectra import Spectra, density
 
 SINE_TAPERS = 8

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from stancekit.arrays import Array
-from stancekit.recording import is_gap
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import is_gap
 from stancekit.signals.filters import linear_trend, lowpass
 
 TIMESTAMP_ROUNDING_S = 0.0007  # times written to the millisecond still describe an even grid

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from stancekit.arrays import Mask
+from stancekit.model.arrays import Mask
 
 Span: TypeAlias = tuple[float, float]
 

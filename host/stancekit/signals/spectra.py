@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-from stancekit.arrays import Array, Mask
+from stancekit.model.arrays import Array, Mask
 
 Spectra: TypeAlias = NDArray[np.complex128]
 

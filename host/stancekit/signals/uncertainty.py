@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import stdtrit
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 
 LEVEL = 0.95
 BLOCKS = 120

@@ -12,13 +12,13 @@ from typing import TypeAlias
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.recording import Recording
-from stancekit.standing.body import Body
-from stancekit.standing.dynamics import Dynamics, inverse_dynamics
-from stancekit.standing.kinematics import LinkMotion, accelerometer_readings, rotation_of
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import Recording
+from stancekit.standing.body.dynamics import Dynamics, inverse_dynamics
+from stancekit.standing.body.kinematics import LinkMotion, accelerometer_readings, rotation_of
+from stancekit.standing.body.proportions import Body
 
 HipShare: TypeAlias = float | Callable[[Array], Array]
 

@@ -12,12 +12,12 @@ import numpy as np
 from scipy import fft, special
 from scipy.interpolate import make_interp_spline
 
-from stancekit.arrays import Array
-from stancekit.recording import GRAVITY_M_S2, Recording
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import GRAVITY_M_S2, Recording
 from stancekit.sim.body import HIP_MODE_RMS_RAD, SIMULATED, HipShare, hip_shares, sample_times
 from stancekit.sim.person import CONDITIONS, Habits, Person
-from stancekit.standing.body import Body
-from stancekit.standing.kinematics import UP, LinkMotion, cross, rotation_of
+from stancekit.standing.body.kinematics import UP, LinkMotion, cross, rotation_of
+from stancekit.standing.body.proportions import Body
 
 KNOT_RATE_HZ = 50.0
 MARGIN_S = 10.0  # the noise is periodic, so it must outlast the trial for the two ends to be unrelated

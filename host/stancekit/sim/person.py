@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stancekit.errors import InputError
-from stancekit.standing.body import Body, Proportions
+from stancekit.model.errors import InputError
+from stancekit.standing.body.proportions import Body, Proportions
 
 CONDITIONS = ("eyes_open_firm", "eyes_closed_firm", "eyes_open_foam", "eyes_closed_foam")
 AGES_Y = (28, 65, 76)

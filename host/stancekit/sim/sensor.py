@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from stancekit.arrays import Array
-from stancekit.recording import GRAVITY_M_S2, Recording
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import GRAVITY_M_S2, Recording
 
 
 @dataclass(frozen=True)

@@ -6,31 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue import standing as catalogue
-from stancekit.catalogue.values import Values, in_catalogue_order, reasons
-from stancekit.findings import worst_first
-from stancekit.recording import Recording
-from stancekit.result import Result
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue import standing as catalogue
+from stancekit.model.catalogue.values import Values, in_catalogue_order, reasons
+from stancekit.model.directions import describe_direction, nearest_axis
+from stancekit.model.findings import worst_first
+from stancekit.model.options import CALIBRATIONS
+from stancekit.model.result import Result
+from stancekit.model.sensor_recording import Recording
 from stancekit.signals.filters import derivative, lowpass
-from stancekit.standing import columns, intervals
-from stancekit.standing.acceleration import ISway, Whitney, isway, whitney
+from stancekit.standing import columns
 from stancekit.standing.availability import limits, obstacles
-from stancekit.standing.body import Proportions
-from stancekit.standing.cancellation import Cancellation, cancellation
+from stancekit.standing.body.evidence import SensedBody
+from stancekit.standing.body.mechanics import PENDULUM_BANDWIDTH_HZ, Mechanics, mechanics, pendulum_cop
+from stancekit.standing.body.orientation import BANDWIDTH_HZ
+from stancekit.standing.body.proportions import Proportions
 from stancekit.standing.checks import noise, placement
 from stancekit.standing.checks.coordination import brisk_sway, noisy_cancellation
 from stancekit.standing.checks.model import implausible_cop
-from stancekit.standing.coherence import Coherence, coherence
-from stancekit.standing.evidence import SensedBody
-from stancekit.standing.frame import describe_direction, nearest_axis
-from stancekit.standing.mechanics import PENDULUM_BANDWIDTH_HZ, Mechanics, mechanics, pendulum_cop
-from stancekit.standing.options import CALIBRATIONS, Options
-from stancekit.standing.orientation import BANDWIDTH_HZ
-from stancekit.standing.strategy import Strategy, strategy
-from stancekit.standing.sway import CopSway
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
-from stancekit.standing.trial import Trial, prepare_trial
+from stancekit.standing.measures import intervals
+from stancekit.standing.measures.acceleration import ISway, Whitney, isway, whitney
+from stancekit.standing.measures.cancellation import Cancellation, cancellation
+from stancekit.standing.measures.coherence import Coherence, coherence
+from stancekit.standing.measures.strategy import Strategy, strategy
+from stancekit.standing.measures.sway import CopSway
+from stancekit.standing.options import Options
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.preparation.trial import Trial, prepare_trial
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

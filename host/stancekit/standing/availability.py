@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
-from stancekit.catalogue import Section
-from stancekit.catalogue import standing as catalogue
-from stancekit.findings import Finding, Severity
-from stancekit.standing.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
-from stancekit.standing.coherence import SEGMENT_S
+from stancekit.model.catalogue import Section
+from stancekit.model.catalogue import standing as catalogue
+from stancekit.model.findings import Finding, Severity
 from stancekit.standing.columns import SPECTRAL_NAMES
+from stancekit.standing.measures.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
+from stancekit.standing.measures.coherence import SEGMENT_S
+from stancekit.standing.measures.sway import MIN_SPECTRUM_S
 from stancekit.standing.options import Options
-from stancekit.standing.segment import Segment
-from stancekit.standing.sway import MIN_SPECTRUM_S
-from stancekit.standing.trial import Trial
+from stancekit.standing.preparation.segment import Segment
+from stancekit.standing.preparation.trial import Trial
 
 MIN_STRATEGY_S = 5.0
 MIN_COHERENCE_S = 1.5 * SEGMENT_S

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue.values import Values
-from stancekit.standing.acceleration import ISway, Whitney, sway_angle_deg
-from stancekit.standing.cancellation import Cancellation
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue.values import Values
+from stancekit.standing.body.mechanics import Mechanics
 from stancekit.standing.checks.noise import BandNoise
-from stancekit.standing.coherence import Coherence
-from stancekit.standing.mechanics import Mechanics
-from stancekit.standing.strategy import Strategy
-from stancekit.standing.sway import MIN_SPECTRUM_S, CopSway, Sway
+from stancekit.standing.measures.acceleration import ISway, Whitney, sway_angle_deg
+from stancekit.standing.measures.cancellation import Cancellation
+from stancekit.standing.measures.coherence import Coherence
+from stancekit.standing.measures.strategy import Strategy
+from stancekit.standing.measures.sway import MIN_SPECTRUM_S, CopSway, Sway
 
 AXES = ("ap", "ml")
 _ISWAY_SPECTRAL = ("power_m2_s4", "f50_hz", "f95_hz", "cf_hz", "fd")

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from stancekit.errors import InputError
-from stancekit.ranges import require_range, require_seconds, require_span
+from stancekit.model.directions import Direction, parse_direction
+from stancekit.model.errors import InputError
+from stancekit.model.options import CALIBRATIONS
+from stancekit.model.ranges import MASS_RANGE_KG, require_range, require_seconds, require_span
 from stancekit.signals.runs import Span
-from stancekit.standing.body import MASS_RANGE_KG, Body, Proportions
-from stancekit.standing.frame import Direction, parse_direction
+from stancekit.standing.body.proportions import Body, Proportions
 
 SACRUM_HEIGHT_RANGE = (0.45, 0.85)  # of stature: from just below the hip to the top of the chest
 USUAL_HEIGHT_M = 1.7
 MIN_CALIBRATION_S = 2.0
-CALIBRATIONS = ("lean", "bow", "steps")
 TIBIA_HEIGHT_RANGE = (0.045, 0.40)
 
 

@@ -5,9 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
-from joblib import Parallel, delayed
 
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.files.manifests import Manifest
+from stancekit.model.findings import Finding, Severity, worst_first
+from stancekit.model.kinds import IMU, PLATE, WALKING
 from stancekit.study.analyses import associations, change, checks, retest
 from stancekit.study.analyses.describe import add_descriptives
 from stancekit.study.analyses.ensemble import add_ensemble_coherence
@@ -18,11 +19,10 @@ from stancekit.study.analyses.walking import add_walking_tables
 from stancekit.study.analyses.whitney import add_regressions
 from stancekit.study.data.assemble import assemble, find_visit
 from stancekit.study.data.dataset import WHOLE_PROTOCOL, Dataset
-from stancekit.study.kinds import IMU, PLATE, WALKING
-from stancekit.study.manifest import Manifest
 from stancekit.study.options import Options
 from stancekit.study.result import Study
-from stancekit.study.running.runner import Attempt
+from stancekit.study.running.parallel import side_by_side
+from stancekit.study.running.runner import Attempt, analysis_counts
 
 MIN_PARALLEL_MEASURES = 8  # fewer are tested before a worker has loaded the statistics
 # These also run on a ready table that has the kind's measures, where there are no curves.
@@ -70,8 +70,7 @@ def build_study(manifest: Manifest, attempts: Sequence[Attempt], options: Option
             "people": len(dataset.group_of),
             "trials": len(dataset.trials),
             "trials_used": int(dataset.usable["used"].sum()),
-            "analyses_computed": sum(each.outcome is not None and not each.reused for each in attempts),
-            "analyses_reused": sum(each.reused for each in attempts),
+            **analysis_counts(attempts),
         },
         findings=worst_first(findings),
         tables=_frames(dataset, tables),
@@ -83,9 +82,8 @@ def build_study(manifest: Manifest, attempts: Sequence[Attempt], options: Option
 def _start_tests(dataset: Dataset, jobs: int) -> Iterable[Tables]:
     """Workers test the measures while this process does the rest."""
     samples = [Sample.of(dataset, measure) for measure in dataset.key_measures]
-    parallel = Parallel(jobs if len(samples) >= MIN_PARALLEL_MEASURES else 1, return_as="generator")
-    tested: Iterable[Tables] = parallel(delayed(run_tests)(sample) for sample in samples)
-    return tested
+    workers = jobs if len(samples) >= MIN_PARALLEL_MEASURES else 1
+    return side_by_side(run_tests, ((sample,) for sample in samples), workers)
 
 
 def _retest_data(dataset: Dataset, named: str | None) -> tuple[list[int] | None, change.Errors | None]:

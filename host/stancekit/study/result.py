@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from stancekit.result import Result
+from stancekit.model.result import Result
 from stancekit.study.data.dataset import Dataset
+from stancekit.study.methods import methods_paragraph
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,6 +25,4 @@ class Study(Result):
     @property
     def methods(self) -> str:
         """A paragraph for a paper, with the settings that were used."""
-        from stancekit.study.report.methods import methods_paragraph
-
-        return methods_paragraph(self)
+        return methods_paragraph(self.dataset, self.tables, self.settings, self.version)

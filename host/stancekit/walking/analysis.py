@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue import walking as catalogue
-from stancekit.catalogue.values import Values, in_catalogue_order, reasons
-from stancekit.findings import Finding, Severity, worst_first
-from stancekit.result import Result
-from stancekit.standing.frame import describe_direction
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue import walking as catalogue
+from stancekit.model.catalogue.values import Values, in_catalogue_order, reasons
+from stancekit.model.directions import describe_direction
+from stancekit.model.findings import Finding, Severity, worst_first
+from stancekit.model.marker_recording import MarkerRecording
+from stancekit.model.result import Result
+from stancekit.model.targets import Targets
 from stancekit.walking import columns, export
 from stancekit.walking.angles import Angles, mean_angles
 from stancekit.walking.body import LEFT, RIGHT, length
@@ -21,10 +23,8 @@ from stancekit.walking.inter_foot import BalanceIndex, balance_index, through_cy
 from stancekit.walking.options import GaitOptions
 from stancekit.walking.placement import Placement, placement
 from stancekit.walking.progression import Progression, steps
-from stancekit.walking.recording import MarkerRecording
 from stancekit.walking.roles import SIDES
 from stancekit.walking.stability import margins
-from stancekit.walking.targets import Targets
 from stancekit.walking.trajectory import com_trajectory, trajectory_lengths
 from stancekit.walking.trial import Trial, prepare_trial
 

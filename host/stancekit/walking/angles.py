@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.walking.body import LEFT, RIGHT, Body, dot, length, unit
 from stancekit.walking.cycles import Cycles, at
 from stancekit.walking.progression import Progression

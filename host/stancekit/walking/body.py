@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
+from stancekit.model.arrays import Array, Mask
 
 LEFT, RIGHT = 0, 1
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import counted
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import counted
 from stancekit.signals.runs import runs
 from stancekit.walking.body import LEFT, RIGHT, Body, dot, length, middle
 from stancekit.walking.cycles import MAX_TURN_DEG, Cycles, at, ground_velocity, pelvis_velocity

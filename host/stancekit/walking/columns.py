@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
-from stancekit.catalogue.values import Values
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.catalogue.values import Values
 from stancekit.walking.angles import JOINTS, Angles, enclosed_area
 from stancekit.walking.body import LEFT
 from stancekit.walking.cycles import Cycles

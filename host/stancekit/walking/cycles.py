@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stancekit.arrays import Array, Mask
+from stancekit.model.arrays import Array, Mask
 from stancekit.walking.body import LEFT, RIGHT, Body, dot, leftward, length
 from stancekit.walking.events import Events
 

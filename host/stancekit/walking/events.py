@@ -8,10 +8,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
+from stancekit.model.marker_recording import LabelledEvent
 from stancekit.signals.runs import runs
 from stancekit.walking.body import LEFT, RIGHT, Body, dot, unit
-from stancekit.walking.recording import LabelledEvent
 
 HEADING_WINDOW_S = 1.0
 MIN_SWING_M = 0.02  # shuffling steps move the heel 3 to 5 cm past the pelvis

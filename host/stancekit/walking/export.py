@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.walking.angles import JOINTS, Angles
 from stancekit.walking.cycles import Cycles
 from stancekit.walking.inter_foot import BalanceIndex

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from stancekit.arrays import Array, Mask
+from stancekit.model.arrays import Array, Mask
 from stancekit.signals.filters import lowpass
 from stancekit.signals.runs import runs
 from stancekit.walking.body import length

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
-from stancekit.arrays import Array, Mask
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.errors import InputError
 
 ALPHA = 0.05
 LOESS_SPAN = 0.1  # of the cycle; the paper does not state its own

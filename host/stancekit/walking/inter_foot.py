@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.walking.body import LEFT, RIGHT, dot, leftward, unit
 from stancekit.walking.cycles import Cycles, at, between
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.standing.frame import Direction, parse_direction
+from stancekit.model.arrays import Array
+from stancekit.model.directions import Direction, parse_direction
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.marker_recording import METRES_PER_UNIT
 from stancekit.walking.body import LEFT, RIGHT, dot, leftward, length, middle, unit
-from stancekit.walking.recording import METRES_PER_UNIT
 from stancekit.walking.roles import SIDES
 
 PELVIS_HEIGHT_RANGE_M = (0.25, 1.45)  # above the heels: from a toddler to the tallest adult

@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from stancekit.errors import InputError
-from stancekit.ranges import require_range, require_span
-from stancekit.standing.body import HEIGHT_RANGE_M
-from stancekit.standing.frame import Direction, parse_direction
-from stancekit.walking.recording import METRES_PER_UNIT
+from stancekit.model.directions import Direction, parse_direction
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import METRES_PER_UNIT
+from stancekit.model.ranges import HEIGHT_RANGE_M, require_range, require_span
 from stancekit.walking.roles import ROLES, SIDES, TOE_CHOICES
 
 LEG_LENGTH_RANGE_M = (0.2, 1.4)

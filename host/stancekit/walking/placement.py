@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from stancekit.arrays import Array, Mask
-from stancekit.findings import Finding, Severity
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.targets import Targets
 from stancekit.walking.body import LEFT, leftward, unit
 from stancekit.walking.roles import SIDES
-from stancekit.walking.targets import Targets
 from stancekit.walking.trial import Trial
 
 MAX_AP_ERROR_M = 0.3  # in the paper, one foot's targets are at least 0.64 m apart

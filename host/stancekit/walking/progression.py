@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.walking.body import Body, dot, leftward, length, unit
 from stancekit.walking.cycles import Cycles, ground_velocity, pelvis_velocity
 

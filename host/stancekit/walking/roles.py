@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.phrases import some
-from stancekit.walking.recording import MarkerRecording
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import MarkerRecording
+from stancekit.model.phrases import some
 
 SIDES = ("left", "right")
 # Names without their side, case or punctuation, best first: Plug-in Gait, Motek HBM, Helen Hayes and Cleveland

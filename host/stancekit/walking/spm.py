@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
 from stancekit.signals.runs import runs
 from stancekit.walking.cycles import TOE_OFF_PCT
 from stancekit.walking.groups import ALPHA

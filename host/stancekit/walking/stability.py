@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.walking.body import Body, dot
 from stancekit.walking.cycles import Cycles, at, between
 from stancekit.walking.progression import Progression

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array, Mask
-from stancekit.errors import InputError
-from stancekit.findings import Finding
+from stancekit.model.arrays import Array, Mask
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
+from stancekit.model.marker_recording import MarkerRecording
 from stancekit.walking.body import Body, dot, length, unit
 from stancekit.walking.checks import gap_findings, marker_findings, misplaced_findings
 from stancekit.walking.gaps import MIN_STRETCH_S, fill_gaps, smoothed, strays, without_jumps
 from stancekit.walking.laboratory import Laboratory, survey
 from stancekit.walking.options import GaitOptions
-from stancekit.walking.recording import MarkerRecording
 from stancekit.walking.roles import SIDES, Roles
 
 _PARTS = ("asis", "psis", "heel", "toe", "mt2", "mt5", "knee", "ankle")

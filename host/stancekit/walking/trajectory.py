@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.walking.body import Body, dot, length
 from stancekit.walking.cycles import Cycles, at
 from stancekit.walking.progression import Progression

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.marker_recording import MarkerRecording
 from stancekit.walking.angles import JOINTS
 from stancekit.walking.body import LEFT, RIGHT, Body
 from stancekit.walking.checks import cycle_findings, tilt_findings
@@ -17,7 +18,6 @@ from stancekit.walking.gaps import MIN_STRETCH_S, fill_gaps
 from stancekit.walking.laboratory import Laboratory
 from stancekit.walking.options import GaitOptions
 from stancekit.walking.progression import Progression, progression
-from stancekit.walking.recording import MarkerRecording
 from stancekit.walking.roles import SIDES, Roles, find_roles
 from stancekit.walking.tracks import clean_tracks
 

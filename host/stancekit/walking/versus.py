@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from stancekit.catalogue.values import in_catalogue_order, reasons
-from stancekit.catalogue.walking import DISTANCES
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.model.catalogue.values import in_catalogue_order, reasons
+from stancekit.model.catalogue.walking import DISTANCES
+from stancekit.model.findings import Finding, Severity, worst_first
 from stancekit.walking.analysis import NO_HEIGHT, GaitResult
 from stancekit.walking.columns import height_scaled
 from stancekit.walking.trajectory import mean_distances

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from stancekit.catalogue.walking import MEASURES
 from stancekit.files.markers.targets import read_targets
 from stancekit.files.results import load_result
+from stancekit.model.catalogue.walking import MEASURES
 from tests.support.markers import relabelled, write_c3d, write_trc
 from tests.support.walker import simulate_walk
 

@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 
 import stancekit
 from stancekit import MarkerRecording, inspect_file
-from stancekit.files.imu import recording_csv
-from stancekit.inspection import api
+from stancekit.api import inspection as api
+from stancekit.files.sensors.read import recording_csv
 from tests.support import makers, markers, plates
 from tests.support.data import real_data
 from tests.support.trials import codes, pulse, without, worn_pair

@@ -5,7 +5,7 @@ import pytest
 
 from stancekit import InputError
 from stancekit.clocks.align import align
-from stancekit.recording import Clock
+from stancekit.model.sensor_recording import Clock
 from tests.support import makers
 from tests.support.makers import UNIX_S, lines, put
 from tests.support.taps import dropped_pair, on_own_clock

@@ -13,7 +13,7 @@ import pytest
 
 import stancekit
 from stancekit import InputError, analyze_plate, export_files, read_recording, read_recordings
-from stancekit.export.plain import safe_names
+from stancekit.files.writing.recordings import safe_names
 from stancekit_core import log
 from tests.support import makers, plates
 from tests.support.makers import assert_same, known, put

@@ -5,9 +5,9 @@ import ezc3d
 import numpy as np
 import pytest
 
-from stancekit.errors import InputError
 from stancekit.files import c3d
 from stancekit.files.c3d import is_c3d, open_c3d
+from stancekit.model.errors import InputError
 
 
 def write_small(path, *, points=2, frames=50):

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stancekit import InputError, read_recording
-from stancekit.files import text
+from stancekit.files.tables import decoding as text
 from tests.support.makers import as_workbook
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"

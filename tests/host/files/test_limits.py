@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 
 from stancekit import InputError, analyze, analyze_plate, export_files, inspect_file, read_recording
-from stancekit.files import sheets, workbook
+from stancekit.files.tables import sources as sheets
+from stancekit.files.tables import xlsx as workbook
 from tests.support import makers, plates
 from tests.support.makers import MAKERS, known, put
 

@@ -37,8 +37,8 @@ def test_clocks(stancekit_cli, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("page", "parts"),
     [
-        ("docs/file-formats.md", ["files/sensors/*", "files/imu", "files/rates", "files/t*", "inspection/*"]),
-        ("docs/export.md", ["export/*"]),
+        ("docs/file-formats.md", ["files/sensors/**/*", "files/t*/*", "survey", "api/inspection"]),
+        ("docs/export.md", ["api/export", "files/writing/*"]),
         ("docs/clocks.md", ["clocks/*"]),
     ],
 )

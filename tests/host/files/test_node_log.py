@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stancekit import InputError
-from stancekit.files.node_log import parse_node_log, read_node_log
-from stancekit.files.node_problems import EXPLANATIONS
+from stancekit.files.node_logs.problems import EXPLANATIONS
+from stancekit.files.node_logs.read import parse_node_log, read_node_log
 from stancekit_core import log, problems
 from tests.support.trials import codes
 

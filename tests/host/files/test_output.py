@@ -10,8 +10,8 @@ import pytest
 
 import stancekit
 from stancekit import InputError
-from stancekit.files import output
-from stancekit.files.output import replace_files
+from stancekit.files.writing import folder as output
+from stancekit.files.writing.folder import replace_files
 from tests.support.trials import assess, worn_pair
 
 OLD = {"a.txt": "old a", "deep/b.txt": "old b", "gone.txt": "old d"}

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stancekit import InputError
-from stancekit.files.cells import read_cells
-from stancekit.files.spreadsheet import csv_table, xlsx_workbook
+from stancekit.files.tables.typed_lists import read_cells
+from stancekit.files.writing.tables import csv_table, xlsx_workbook
 
 FORMULAS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", " =1", "\t=1", "a;=1+1", "a\n=1", "a\r=1", '"=1', "#N/A", "+x"]
 

@@ -8,7 +8,7 @@ import pytest
 
 from stancekit.api import saving
 from stancekit.cli.node.filing import Filing
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes import service
 from stancekit.nodes.archive import Archive, stored_trial
 from stancekit.nodes.node import Node

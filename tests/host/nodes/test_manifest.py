@@ -3,10 +3,10 @@
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from stancekit.errors import InputError
+from stancekit.files.manifests import read_manifest
+from stancekit.model.errors import InputError
 from stancekit.nodes.archive import StoredTrial
 from stancekit.nodes.manifest import add_trials, require_room_for_rows
-from stancekit.study.manifest import read_manifest
 
 ROWS = [
     ["Participant", "Notes", "Task", "Shank", "Lumbar", "Height"],

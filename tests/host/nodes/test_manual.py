@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from stancekit.cli.node import setup
+from stancekit.files.manifests import read_manifest
 from stancekit.nodes.discovery import PORTS_VARIABLE
-from stancekit.study.manifest import read_manifest
 from tests.support.manual import examples, run_examples
 from tests.support.nodes import stance_motions
 from tests.support.served import ROLES, logs_on_flash, port, served, serving

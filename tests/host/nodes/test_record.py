@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 import pytest
 
 import stancekit
-from stancekit.files.node_log import parse_node_log, read_node_log
+from stancekit.files.manifests import read_manifest
+from stancekit.files.node_logs.read import parse_node_log, read_node_log
 from stancekit.nodes.node import Node
 from stancekit.nodes.record import MAX_CONDITION_BYTES, MAX_SUBJECT_BYTES, Plan, record
-from stancekit.study.manifest import read_manifest
 from tests.support.served import (
     ROLES,
     SPEED,

@@ -15,7 +15,7 @@ from mpremote.transport_serial import SerialTransport
 from scipy.spatial.transform import Rotation
 from serial.tools.list_ports_common import ListPortInfo
 
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.nodes import calibration, discovery, firmware
 from stancekit.nodes.install import require_supported
 from stancekit.nodes.node import Node

@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 
 from stancekit import InputError
-from stancekit.plate.recording import PlateRecording
+from stancekit.model.plate_recording import PlateRecording
 from stancekit.sim.body import simulate_stance
 from tests.support import plates
 from tests.support.trials import FORWARD_FLAGS, assess, codes, rows, worn_pair, write_pair

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import stancekit
-from stancekit.catalogue import format_value
-from stancekit.catalogue.standing import MEASURES
+from stancekit.model.catalogue import format_value
+from stancekit.model.catalogue.standing import MEASURES
 from stancekit.report.svg import thinned
 from tests.support.trials import assess, worn_pair
 

@@ -7,8 +7,8 @@ from stancekit import InputError
 from stancekit.sim.lifelike import simulate_person
 from stancekit.sim.nodes.wearer import Wearers
 from stancekit.sim.person import CONDITIONS, Person
-from stancekit.standing.dynamics import inverse_dynamics
-from stancekit.standing.kinematics import LinkMotion
+from stancekit.standing.body.dynamics import inverse_dynamics
+from stancekit.standing.body.kinematics import LinkMotion
 from tests.support.lifelike import lifelike_trial, true_cop_measures
 from tests.support.trials import assess, codes
 

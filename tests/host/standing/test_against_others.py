@@ -10,9 +10,9 @@ from scipy.signal import welch
 import stancekit
 from stancekit.signals import cosine
 from stancekit.sim.sensor import SensorErrors, add_errors
-from stancekit.standing.body import Body
-from stancekit.standing.dynamics import inverse_dynamics
-from stancekit.standing.kinematics import LinkMotion, accelerometer_readings
+from stancekit.standing.body.dynamics import inverse_dynamics
+from stancekit.standing.body.kinematics import LinkMotion, accelerometer_readings
+from stancekit.standing.body.proportions import Body
 from tests.support import reference
 from tests.support.data import real_data
 from tests.support.physics import MODES_DEG, RATE_HZ, engine_trial, errors_against

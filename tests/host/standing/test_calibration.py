@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from stancekit import InputError, run_study
+from stancekit.model.directions import parse_direction
 from stancekit.sim.sensor import mount
-from stancekit.standing.frame import parse_direction
 from tests.support.cohorts import write_manifest
 from tests.support.trials import assess, codes, finding, no_gyro, pulse, worn_pair, write_pair
 

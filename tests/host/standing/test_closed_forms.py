@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from scipy import spatial, stats
 
-from stancekit.standing.acceleration import isway, whitney
-from stancekit.standing.body import Body
-from stancekit.standing.cancellation import cancellation
-from stancekit.standing.coherence import coherence
-from stancekit.standing.dynamics import inverse_dynamics
-from stancekit.standing.kinematics import LinkMotion
-from stancekit.standing.strategy import strategy
-from stancekit.standing.sway import axis_sway, planar_sway, sway_spectrum
+from stancekit.standing.body.dynamics import inverse_dynamics
+from stancekit.standing.body.kinematics import LinkMotion
+from stancekit.standing.body.proportions import Body
+from stancekit.standing.measures.acceleration import isway, whitney
+from stancekit.standing.measures.cancellation import cancellation
+from stancekit.standing.measures.coherence import coherence
+from stancekit.standing.measures.strategy import strategy
+from stancekit.standing.measures.sway import axis_sway, planar_sway, sway_spectrum
 
 RATE_HZ = 100
 TIME_S = np.arange(6000) / RATE_HZ

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from stancekit import InputError, Recording
-from stancekit.catalogue.standing import MEASURES
+from stancekit.model.catalogue.standing import MEASURES
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.sensor import SensorErrors, add_errors, mount
 from tests.support.data import real_data

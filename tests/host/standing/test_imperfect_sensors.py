@@ -9,11 +9,11 @@ from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from stancekit import Recording
-from stancekit.report.standing_summary import standing_cards
+from stancekit.report.standing.summary import standing_cards
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.sensor import SensorErrors, add_errors
-from stancekit.standing.body import Body
-from stancekit.standing.kinematics import LinkMotion, accelerometer_readings
+from stancekit.standing.body.kinematics import LinkMotion, accelerometer_readings
+from stancekit.standing.body.proportions import Body
 from tests.support.physics import engine_trial, errors_against
 from tests.support.trials import assess, codes, finding, no_gyro, pulse, worn_pair
 

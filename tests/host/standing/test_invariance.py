@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from stancekit.catalogue.standing import MEASURES
+from stancekit.model.catalogue.standing import MEASURES
 from stancekit.sim.body import simulate_stance
 from stancekit.sim.sensor import SensorErrors, add_errors, mount, turn
 from tests.support.trials import assess, worn_pair

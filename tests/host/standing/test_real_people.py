@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import stancekit
-from stancekit.standing.frame import nearest_axis, parse_direction
+from stancekit.model.directions import nearest_axis, parse_direction
 from tests.support import people
 from tests.support.data import real_data
 from tests.support.trials import codes, finding

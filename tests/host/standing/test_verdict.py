@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import stancekit
-from stancekit.report.standing_summary import KEY_MEASURES, standing_cards
+from stancekit.report.standing.summary import KEY_MEASURES, standing_cards
 from stancekit.signals.uncertainty import doubt_of_mean
 from stancekit.sim.body import simulate_stance
 from tests.support.lifelike import interval_coverage, lifelike_trial

@@ -9,9 +9,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import stancekit
-from stancekit.files.imu import recording_csv
+from stancekit.files.sensors.read import recording_csv
+from stancekit.model.kinds import IMU, PLATE, WALKING
 from stancekit.sim.sensor import mount
-from stancekit.study.kinds import IMU, PLATE, WALKING
 from stancekit.study.running.advice import with_columns
 from tests.support.cohorts import write_manifest, write_trial
 from tests.support.data import ROOT
@@ -32,7 +32,7 @@ def test_every_option_that_a_message_names_has_a_column(kind, folders):
     for option in options - NOT_IN_A_STUDY:
         named = re.findall(r"(?:columns?|and) (\w+)", with_columns(option, kind))
         assert named, option
-        assert set(named) <= set(kind.columns)
+        assert set(named) <= set(kind.columns())
 
 
 def test_an_example_span_is_kept():

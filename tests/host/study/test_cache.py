@@ -2,12 +2,14 @@
 
 import os
 
+import joblib
 import pandas as pd
 import pytest
 
 from stancekit import run_study
-from stancekit.study.kinds import Inputs
+from stancekit.files.tables.sources import open_folder
 from stancekit.study.running import cache
+from stancekit.study.running.outcome import Inputs
 from tests.support.cohorts import write_manifest, write_trial
 from tests.support.trials import FORWARD
 
@@ -22,6 +24,7 @@ from tests.support.trials import FORWARD
         ("lumbar.csv", "Metadata.csv", True),
         ("Accelerometer.csv", "Gravity.csv", True),
         ("b_100Hz_acc.csv", "b_200Hz_gyro.csv", True),
+        ("b_TotalAcceleration.csv", "b_Gyroscope.csv", True),
         ("UncalibratedAccelerometer.csv", "Gyroscope.csv", True),
         ("acc_p1.csv", "gyro_p1.csv", True),
         ("acc_p1.csv", "gyro_p2.csv", False),
@@ -60,3 +63,53 @@ def test_files_too_large_to_hash_are_still_told_apart(tmp_path, monkeypatch):
 def test_a_renamed_file_is_read_again(tmp_path):
     inputs = [Inputs({"sacrum": tmp_path / name}, {}, {}) for name in ("Accelerometer.csv", "TotalAcceleration.csv")]
     assert len({cache.outcome_key("imu", each, {"sacrum": "same"}) for each in inputs}) == 2
+
+
+def test_a_file_added_to_a_folder_whose_listing_was_kept_is_seen(tmp_path):
+    (tmp_path / "acc.csv").write_text("1")
+    os.utime(tmp_path, (0, 0))
+    before = cache.content_digest(tmp_path / "acc.csv")
+    assert len({open_folder(tmp_path) for _ in range(5)}) <= 2
+    (tmp_path / "gyro.csv").write_text("2")
+    assert cache.content_digest(tmp_path / "acc.csv") != before
+
+
+def test_a_study_redoes_only_what_changed(stancekit_cli, tmp_path, monkeypatch):
+    def row(subject, session, seed):
+        return {"subject": subject, "condition": "EO", "session": session, **write_trial(tmp_path, seed, seed=seed)}
+
+    def rewritten(*flags):
+        before = {path: path.stat().st_ino for path in out.rglob("*.*")}
+        status, stdout, _ = stancekit_cli(
+            "study", write_manifest(tmp_path / "m.csv", rows), "--out", out, "--jobs", 1, *flags
+        )
+        assert status == 0
+        kept.extend(path.open("rb") for path in out.rglob("*.html"))  # so that no file's number is used again
+        return {path.name for path in out.rglob("*.html") if before.get(path) != path.stat().st_ino}, stdout
+
+    out, rows, kept = tmp_path / "out", [row(name, 1, seed) for seed, name in enumerate("abc")], []
+    pages, first = rewritten()
+    assert pages == {"report.html", "a.html", "b.html", "c.html"}
+    with monkeypatch.context() as patch:
+        patch.delattr("stancekit.study.pipeline.build_study")
+        pages, second = rewritten()
+    assert (pages, second.replace("Computed 0 and reused 3 from an earlier run.\n", "")) == (set(), first)
+    (out / "people" / "b.html").write_text("edited")
+    assert rewritten()[0] == {"b.html"}
+    rows.append(row("c", 2, 3))
+    assert rewritten()[0] == {"report.html", "c.html"}
+    assert "a.html" in rewritten("--measure", "msc_low")[0]
+    for file in kept:
+        file.close()
+
+
+@pytest.mark.sweep
+def test_a_study_runs_on_a_dask_cluster(tmp_path):
+    distributed = pytest.importorskip("dask.distributed")
+    rows = [{"subject": seed, "condition": "EO", **write_trial(tmp_path, seed, seed=seed)} for seed in range(4)]
+    manifest = write_manifest(tmp_path / "manifest.csv", rows)
+    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, distributed.Client(cluster) as client, joblib.parallel_config(backend="dask"):
+        there = run_study(manifest)
+        assert any(client.run(lambda: "stancekit.api.study_rows" in __import__("sys").modules).values())
+    pd.testing.assert_frame_equal(there.tables["measures"], run_study(manifest).tables["measures"])

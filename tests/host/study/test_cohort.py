@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from scipy import stats
 
 from stancekit import InputError, analyze_table, run_study, save_study
-from stancekit.study.report.pages import study_pages
+from stancekit.report.study.pages import study_pages
 from tests.support.cohorts import FOAM, measure_table
 from tests.support.data import real_data
 from tests.support.trials import codes

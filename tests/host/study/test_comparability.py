@@ -6,9 +6,9 @@ import pytest
 
 import stancekit
 from stancekit import analyze_table, run_study
-from stancekit.study.report.cards import person_cards
-from stancekit.study.report.person import people_of, person_findings
-from stancekit.study.report.terminal import print_study
+from stancekit.report.study.cards import person_cards, study_digest
+from stancekit.report.study.person import people_of, person_findings
+from stancekit.report.study.terminal import print_study
 from tests.support.cohorts import measure_table, write_manifest, write_trial
 from tests.support.trials import FORWARD, codes, finding
 
@@ -121,7 +121,8 @@ def test_a_vestibular_loss_shows_on_the_first_screen():
 
 
 def test_the_terminal_shows_p_values_plainly(capsys):
-    print_study(analyze_table(measure_table(0, sizes=(5, 5), group_effect=9)))
+    study = analyze_table(measure_table(0, sizes=(5, 5), group_effect=9))
+    print_study(study, study_digest(study))
     assert "group, p < 0.001" in " ".join(capsys.readouterr().out.split())
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from stancekit import run_study
-from stancekit.study.manifest.draft import draft_manifest
+from stancekit.files.manifests.draft import draft_manifest
 from tests.support.cohorts import write_trial
 from tests.support.trials import FORWARD, codes
 

@@ -4,9 +4,9 @@ import pytest
 from openpyxl import Workbook
 
 from stancekit import InputError
-from stancekit.study.manifest import MAX_TRIALS, read_manifest
-from stancekit.study.manifest.conditions import SOT, condition_code, recognise_conditions
-from stancekit.study.manifest.dates import parse_dates
+from stancekit.files.manifests import MAX_TRIALS, read_manifest
+from stancekit.files.manifests.conditions import SOT, condition_code, recognise_conditions
+from stancekit.files.manifests.dates import parse_dates
 
 CLEAN = """subject,group,date,condition,trial,fall,plate,height_m,berg
 Zoë,patient,2024-03-25,HS-EO,1,no,data/a.txt,1.72,48.5

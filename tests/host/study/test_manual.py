@@ -1,4 +1,4 @@
-from stancekit.study.kinds import KINDS
+from stancekit.model.kinds import KINDS
 from tests.support.cohorts import write_trial
 from tests.support.manual import names_on, run_examples
 
@@ -11,5 +11,5 @@ def test_the_study_pages_examples_run(tmp_path, monkeypatch, stancekit_cli, caps
 
 
 def test_every_column_is_in_the_manual():
-    columns = {column.replace("tibia_", "sacrum_") for kind in KINDS for column in kind.columns}
+    columns = {column.replace("tibia_", "sacrum_") for kind in KINDS for column in kind.columns()}
     assert columns <= names_on("docs/study-manifest.md", "docs/gait-study.md")

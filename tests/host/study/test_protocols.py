@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from stancekit import InputError, analyze_table, save_study
+from stancekit.report.study.pages import study_pages
+from stancekit.report.study.published_values import BASTON, NOAMANI
 from stancekit.sim.body import simulate_stance
-from stancekit.standing.body import Body, Proportions
-from stancekit.study.kinds.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
-from stancekit.study.report.pages import study_pages
-from stancekit.study.report.published_values import BASTON, NOAMANI
+from stancekit.standing.body.proportions import Body, Proportions
+from stancekit.standing.measures.equilibrium import equilibrium_measures, sway_from_cop_deg, sway_from_leans_deg
 from tests.support.cohorts import measure_table
 from tests.support.trials import codes
 

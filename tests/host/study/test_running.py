@@ -9,7 +9,7 @@ import pytest
 
 import stancekit
 from stancekit import run_study
-from stancekit.files.imu import recording_csv
+from stancekit.files.sensors.read import recording_csv
 from stancekit.sim.body import simulate_stance
 from tests.support.cohorts import write_cohort, write_manifest, write_trial
 from tests.support.data import real_data

@@ -294,3 +294,16 @@ def test_regression_with_age_agrees_with_pingouin():
 def test_too_little_data_is_explained(attempt, reason):
     with pytest.raises(stats.NotEstimable, match=reason):
         attempt()
+
+
+@pytest.mark.parametrize("means", [3, 6, 50])
+@pytest.mark.parametrize("df", [1, 2, 5, 40, 3000])
+def test_the_studentized_range_is_scipys(means, df):
+    from scipy.stats import studentized_range
+
+    from stancekit.study.stats.tukey import _studentized_range_sf
+
+    for q in (0.5, 3.5, 7, 30):
+        assert _studentized_range_sf(q, means, df) == pytest.approx(
+            studentized_range.sf(q, means, df), rel=1e-5, abs=1e-9
+        )

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import LabelledEvent
 from stancekit.walking.events import labelled_events
-from stancekit.walking.recording import LabelledEvent
 from tests.support.markers import codes, hidden, message, moved
 from tests.support.walker import simulate_walk
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
-from stancekit.report.walking import walking_report
-from stancekit.walking.recording import LabelledEvent, MarkerRecording
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import LabelledEvent, MarkerRecording
+from stancekit.report.walking.page import walking_report
 from tests.support.markers import assert_same_measures, codes, message, moved, relabelled, write_dflow, write_trc
 
 

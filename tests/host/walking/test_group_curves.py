@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import ndimage, stats
 
-from stancekit.errors import InputError
+from stancekit.files.manifests.injury import injury_level_number
+from stancekit.model.errors import InputError
 from stancekit.walking.groups import GroupCurve, group_curve, loess, lower_side_first, pointwise_welch
-from stancekit.walking.injury import injury_level_number
 from stancekit.walking.spm import paired_spm
 from tests.support.data import ROOT
 

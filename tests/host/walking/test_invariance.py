@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
-from stancekit.walking.targets import make_targets
+from stancekit.model.errors import InputError
+from stancekit.model.targets import make_targets
 from tests.support.data import real_data
 from tests.support.markers import assert_same_measures, codes, moved, other_side, relabelled
 from tests.support.walker import simulate_walk

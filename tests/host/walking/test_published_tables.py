@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stancekit.api.study import analyze_table
 from stancekit.study import stats
-from stancekit.study.api import analyze_table
 from tests.support.mohammadzada import CONTROLS, INJURED
 
 NAMES = {"speed": "speed_m_s", "length": "step_length_m", "width": "step_width_m"}

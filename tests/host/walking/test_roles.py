@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.walking.options import parse_marker_map
 from tests.support.markers import assert_same_measures, hidden, relabelled
 from tests.support.walker import simulate_walk

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
 from stancekit.files.markers.targets import read_targets, targets_csv
-from stancekit.walking.targets import make_targets
+from stancekit.model.errors import InputError
+from stancekit.model.targets import make_targets
 from tests.support.markers import codes, message, moved, relabelled
 from tests.support.walker import simulate_walk
 

@@ -2,8 +2,8 @@
 
 import re
 
+from stancekit.model.targets import make_targets
 from stancekit.walking.checks import LEFT_OUT_REASONS
-from stancekit.walking.targets import make_targets
 from tests.support.data import ROOT
 from tests.support.manual import names_on, run_examples
 from tests.support.markers import relabelled, write_c3d

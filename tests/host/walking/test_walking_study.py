@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from stancekit.api.study import run_study, save_study
 from stancekit.api.walking import gait
 from stancekit.files.markers.targets import targets_csv
-from stancekit.study.api import run_study, save_study
-from stancekit.walking.targets import make_targets
+from stancekit.model.targets import make_targets
 from tests.support.manual import run_examples
 from tests.support.markers import relabelled, write_c3d, write_trc
 from tests.support.walker import simulate_walk

@@ -9,7 +9,7 @@ import typer
 import stancekit
 from stancekit.cli import file_options as files
 from stancekit.cli.options import HeightOption, JsonOption, OutOption, SacrumForwardOption, TibiaForwardOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -63,6 +63,9 @@ def analyze(
         float | None,
         typer.Option(metavar="M", help="The tibia sensor's height above the floor (default: 0.20 x height)."),
     ] = None,
+    proportions: Annotated[
+        str | None, typer.Option(metavar="NAME=SHARE,...", help="The body's own proportions, such as trunk_mass=0.7.")
+    ] = None,
     plate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Compare with this force plate recording of the trial.")
     ] = None,
@@ -88,16 +91,19 @@ def analyze(
     holds and which options it needs.
     """
     from stancekit.api import standing
-    from stancekit.files.plates import read_plate
 
     if plate is None and {plate_rate, plate_number, cop_unit, surface_z} != {None}:
         raise InputError("--plate-rate, --plate-number, --cop-unit and --surface-z need a plate's file: give --plate.")
-    try:
-        plate_recording = plate and read_plate(
-            plate, rate_hz=plate_rate, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z
-        )
-    except InputError as error:
-        raise InputError(str(error).replace("--rate", "--plate-rate")) from None
+    plate_recording = None
+    if plate is not None:
+        from stancekit.files.plates import read_plate
+
+        try:
+            plate_recording = read_plate(
+                plate, rate_hz=plate_rate, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z
+            )
+        except InputError as error:
+            raise InputError(str(error).replace("--rate", "--plate-rate")) from None
     result = standing.analyze(
         sacrum,
         tibia,
@@ -120,6 +126,7 @@ def analyze(
         sacrum_gyro=sacrum_gyro,
         tibia_gyro=tibia_gyro,
         sync=sync,
+        proportions=proportions,
         plate=plate_recording,
         plate_window_s=None if plate_window is None else _parse_window(plate_window),
         plate_forward=plate_forward,
@@ -130,9 +137,9 @@ def analyze(
         print(result.to_json())
         return
 
-    from stancekit.printable import printable
-    from stancekit.report.plate_summary import COMPARISON_MEASURES
-    from stancekit.report.standing_summary import KEY_MEASURES, standing_cards
+    from stancekit.model.printable import printable
+    from stancekit.report.plate.summary import COMPARISON_MEASURES
+    from stancekit.report.standing.summary import KEY_MEASURES, standing_cards
     from stancekit.report.terminal import print_result
 
     print_result(result, standing_cards(result), KEY_MEASURES + (COMPARISON_MEASURES if plate else ()))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from stancekit.cli.options import JsonOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 _ANSWERS = {True: "yes", False: "no"}
 
@@ -26,7 +26,7 @@ def crosscheck(
 
     It is repeated bit for bit, and in floating point. A difference is an error finding, and the exit status is still 0.
     """
-    from stancekit.files.node_log import read_node_log
+    from stancekit.files.node_logs.read import read_node_log
     from stancekit.nodes.crosscheck import compare
 
     if tibia is None:
@@ -38,7 +38,7 @@ def crosscheck(
         print(result.to_json())
         return
 
-    from stancekit.catalogue.crosscheck import COMPARED, QUESTIONS
+    from stancekit.model.catalogue.crosscheck import COMPARED, QUESTIONS
     from stancekit.report.summary import Card
     from stancekit.report.terminal import print_result
 

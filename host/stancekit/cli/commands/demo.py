@@ -17,7 +17,7 @@ def demo(
 ) -> None:
     """Analyse two simulated people, and write their recordings and reports."""
     from stancekit.demo import FORWARD, HEIGHT_M, MASS_KG, PEOPLE, run_demo
-    from stancekit.report.standing_summary import KEY_MEASURES
+    from stancekit.report.standing.summary import KEY_MEASURES
     from stancekit.report.terminal import print_comparison
 
     results = run_demo(out)

@@ -42,8 +42,8 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files of an earlier export.")] = False,
 ) -> None:
     """Write recordings as plain CSV or Motion-BIDS, and results as CSV or xlsx."""
-    from stancekit.export.api import export_files
-    from stancekit.printable import printable
+    from stancekit.api.export import export_files
+    from stancekit.model.printable import printable
     from stancekit.report.terminal import print_findings
 
     exported = export_files(

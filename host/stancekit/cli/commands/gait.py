@@ -7,7 +7,7 @@ import typer
 
 import stancekit
 from stancekit.cli.options import HeightOption, JsonOption, OutOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -67,7 +67,7 @@ def gait(
     It needs markers on both heels, toes and ASIS, and on both PSIS or the sacrum.
     """
     from stancekit.api import walking
-    from stancekit.printable import printable
+    from stancekit.model.printable import printable
     from stancekit.walking.options import parse_marker_map
 
     result = walking.gait(
@@ -95,7 +95,7 @@ def gait(
         return
 
     from stancekit.report.terminal import print_result
-    from stancekit.report.walking_summary import key_measures, method_text, walking_cards
+    from stancekit.report.walking.summary import key_measures, method_text, walking_cards
 
     print(printable(method_text(result)))
     print_result(result, walking_cards(result), key_measures(result))

@@ -25,7 +25,7 @@ def inspect(
     as_json: JsonOption = False,
 ) -> None:
     """Show what a file holds, and the command to try on it."""
-    from stancekit.inspection.api import inspect_file
+    from stancekit.api.inspection import inspect_file
 
     found = inspect_file(
         file, rate_hz=rate, acc_unit=acc_unit, gyro_unit=gyro_unit, cop_unit=cop_unit, plate_number=plate_number
@@ -34,6 +34,6 @@ def inspect(
         print(found.to_json())
         return
 
-    from stancekit.inspection.terminal import print_inspection
+    from stancekit.report.inspection import print_inspection
 
     print_inspection(found)

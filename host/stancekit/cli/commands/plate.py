@@ -7,7 +7,7 @@ import typer
 
 from stancekit.cli import file_options as files
 from stancekit.cli.options import JsonOption, OutOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 
 def register(app: typer.Typer) -> None:
@@ -49,8 +49,8 @@ def plate(
         print(result.to_json())
         return
 
-    from stancekit.printable import printable
-    from stancekit.report.plate_summary import KEY_MEASURES, plate_cards
+    from stancekit.model.printable import printable
+    from stancekit.report.plate.summary import KEY_MEASURES, plate_cards
     from stancekit.report.terminal import print_result
 
     print_result(result, plate_cards(result), KEY_MEASURES)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stancekit.cli.options import JsonOption, SacrumForwardOption, TibiaForwardOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 if TYPE_CHECKING:
     from stancekit.sim.nodes.serve import ServedNodes
@@ -45,7 +45,7 @@ def screen(
     clock_errors_pct = _parse_pair(clock_error_pct)
 
     from stancekit import read_recording
-    from stancekit.files.output import replace_files
+    from stancekit.files.writing.folder import replace_files
     from stancekit.sim.nodes import screen as nodes
 
     result = nodes.screen(
@@ -62,8 +62,8 @@ def screen(
         print(result.to_json())
         return
 
-    from stancekit.catalogue.node import SCREENING
-    from stancekit.printable import printable
+    from stancekit.model.catalogue.node import SCREENING
+    from stancekit.model.printable import printable
     from stancekit.report.summary import Card, trust_card
     from stancekit.report.terminal import print_result
 

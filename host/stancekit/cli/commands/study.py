@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from stancekit.cli.options import JsonOption
-from stancekit.printable import printable
+from stancekit.model.printable import printable
 
 
 def register(app: typer.Typer) -> None:
@@ -62,22 +62,21 @@ def study(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from stancekit.study.api import run_study, save_study
-    from stancekit.study.running.cache import CACHE_FOLDER
+    from stancekit.api.study import update_study
+    from stancekit.report.study.terminal import print_study
 
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Trials", total=None)
-        result = run_study(
+        result, digest = update_study(
             manifest,
-            cache=out / CACHE_FOLDER,
+            out,
             jobs=jobs,
             progress=lambda done, total: bar.update(
                 task, completed=done, total=total, description="Trials" if done < total else "Statistics and report"
             ),
-            sacrum_forward=sacrum_forward,
-            tibia_forward=tibia_forward,
+            forward_axes=(sacrum_forward, tibia_forward),
             date_order=date_order,
             measures=measure or (),
             scores=score or (),
@@ -86,15 +85,11 @@ def study(
             retest=retest,
             keep_unreliable=keep_unreliable,
         )
-        report = save_study(result, out, jobs=jobs)
     if as_json:
         print(result.to_json())
         return
-
-    from stancekit.study.report.terminal import print_study
-
-    print_study(result)
-    print(printable(f"Report: {report}"))
+    print_study(result, digest)
+    print(printable(f"Report: {out / 'report.html'}"))
 
 
 def manifest(
@@ -104,8 +99,8 @@ def manifest(
     ] = None,
 ) -> None:
     """Draft a study's manifest from the names of the files in a folder."""
+    from stancekit.files.manifests.draft import draft_manifest, write_draft
     from stancekit.report.terminal import print_findings
-    from stancekit.study.manifest.draft import draft_manifest, write_draft
 
     out = out or folder / "manifest.csv"
     draft = draft_manifest(folder, relative_to=out.parent)

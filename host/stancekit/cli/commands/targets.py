@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from stancekit.errors import InputError
-from stancekit.printable import printable
+from stancekit.model.errors import InputError
+from stancekit.model.printable import printable
 
 
 def register(app: typer.Typer) -> None:
@@ -25,8 +25,8 @@ def targets(
 ) -> None:
     """Make a random sequence of stepping targets for a treadmill projector, as CSV."""
     from stancekit.files.markers.targets import targets_csv
-    from stancekit.files.output import replace_files
-    from stancekit.walking.targets import make_targets
+    from stancekit.files.writing.folder import replace_files
+    from stancekit.model.targets import make_targets
 
     made = make_targets(
         speed_m_s=speed, duration_s=duration, seed=seed, step_length_m=step_length, step_width_m=step_width

@@ -9,7 +9,7 @@ import typer
 
 from stancekit.cli.node.shared import PortsOption, print_json, print_table, say, tell
 from stancekit.cli.options import JsonOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 if TYPE_CHECKING:
     from stancekit.nodes.selftest import Check
@@ -51,8 +51,8 @@ def bench_imu(
     if not 2 <= duration <= 600:
         raise InputError(f"--duration is {duration:g}. Give 2 to 600 s.")
 
-    from stancekit.files.imu import recording_csv
-    from stancekit.files.output import replace_files
+    from stancekit.files.sensors.read import recording_csv
+    from stancekit.files.writing.folder import replace_files
     from stancekit.nodes import bench
     from stancekit.nodes.selftest import rest_checks
     from stancekit.nodes.sensor import at_rest
@@ -74,7 +74,7 @@ def _checks_json(checks: "Sequence[Check]") -> dict[str, object]:
 
 
 def _print_checks(title: str, checks: "Sequence[Check]") -> None:
-    from stancekit.catalogue import format_value
+    from stancekit.model.catalogue import format_value
 
     rows = []
     for check in checks:

@@ -16,8 +16,8 @@ from stancekit.cli.node.shared import (
     tell,
 )
 from stancekit.cli.options import HeightOption, JsonOption
-from stancekit.errors import InputError
-from stancekit.phrases import counted
+from stancekit.model.errors import InputError
+from stancekit.model.phrases import counted
 
 
 def download(

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from stancekit.cli.node.shared import tell, transfer_bar
-from stancekit.errors import InputError
-from stancekit.findings import Severity
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Severity
+from stancekit.model.phrases import counted
 from stancekit.nodes.archive import Archive, StoredTrial, stored_trial
 from stancekit.nodes.download import Copy, download
 from stancekit.nodes.node import ROLES, Node, kept_awake
-from stancekit.phrases import counted
 from stancekit.standing.options import Options
 
 

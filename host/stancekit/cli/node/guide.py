@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from stancekit.cli.node.shared import tell
-from stancekit.errors import InputError
-from stancekit.files.node_problems import problem_finding
-from stancekit.findings import Severity
+from stancekit.files.node_logs.problems import problem_finding
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Severity
 from stancekit.nodes.node import Node, kept_awake
 from stancekit.nodes.record import Live, Plan, record, sacrum_node, strategy_index
 from stancekit_node.console import COUNTDOWN, WORKING

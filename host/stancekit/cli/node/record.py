@@ -17,7 +17,7 @@ from stancekit.cli.node.shared import (
     tell,
 )
 from stancekit.cli.options import HeightOption, JsonOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 
 if TYPE_CHECKING:
     from stancekit.nodes.record import Plan

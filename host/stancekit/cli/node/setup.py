@@ -7,8 +7,8 @@ import typer
 
 from stancekit.cli.node.shared import PortsOption, given, print_json, print_table, say, tell, transfer_bar
 from stancekit.cli.options import JsonOption, SacrumForwardOption, TibiaForwardOption
-from stancekit.errors import InputError
-from stancekit.phrases import counted
+from stancekit.model.errors import InputError
+from stancekit.model.phrases import counted
 
 
 def install(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stancekit.printable import printable
+from stancekit.model.printable import printable
 from stancekit.version import __version__
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Any
 
 from stancekit.cli.node.shared import PortsOption, print_json, print_table, say, tell
 from stancekit.cli.options import JsonOption
-from stancekit.errors import InputError
+from stancekit.model.errors import InputError
 from stancekit.version import __version__
 
 _STATES = {

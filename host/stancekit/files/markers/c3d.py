@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.errors import InputError
 from stancekit.files.c3d import C3d, open_c3d
 from stancekit.files.markers.labels import length_unit, plug_in_gait_angles, positions
-from stancekit.walking.recording import LabelledEvent, MarkerRecording
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import LabelledEvent, MarkerRecording
 
 _NOT_POSITIONS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
 

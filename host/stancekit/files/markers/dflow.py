@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
 from stancekit.files.markers.labels import angle_key, positions
 from stancekit.files.markers.rows import cells, delimiter_of, read_frames
-from stancekit.files.sheets import Sheet
+from stancekit.files.tables.sources import Sheet
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import MarkerRecording
 from stancekit.signals.runs import runs
-from stancekit.walking.recording import MarkerRecording
 
 WHOLE_RATE_TOLERANCE = 0.002
 MAX_STEP_RATIO = 1.5

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.walking.recording import METRES_PER_UNIT
+from stancekit.model.arrays import Array
+from stancekit.model.marker_recording import METRES_PER_UNIT
 
 _ANGLES = re.compile(r"(.*[:_])?([LR])(Hip|Knee|Ankle)Angles", re.IGNORECASE)
 _UNIT_NAMES = {"millimet": "mm", "centimet": "cm", "met": "m", "inch": "in"}

@@ -4,14 +4,14 @@ import re
 from os import PathLike
 from pathlib import Path
 
-from stancekit.errors import InputError
 from stancekit.files.c3d import is_c3d
 from stancekit.files.markers.c3d import read_c3d
 from stancekit.files.markers.dflow import read_dflow
 from stancekit.files.markers.trc import read_trc
 from stancekit.files.markers.vicon import read_vicon
-from stancekit.files.sheets import MAX_TITLE_LINES, Sheet, read_sheets
-from stancekit.walking.recording import MarkerRecording
+from stancekit.files.tables.sources import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import MarkerRecording
 
 _TEXT_FORMATS = (
     (re.compile(r"\W*DataRate\b", re.IGNORECASE), read_trc),

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.files.number_text import parse_number
-from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table
-from stancekit.findings import Finding
+from stancekit.files.tables.number_text import parse_number
+from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.sources import Sheet
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
 
 MAX_SKIPPED_SHARE = 0.9
 

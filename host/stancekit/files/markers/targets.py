@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.errors import InputError
-from stancekit.files.header import read_table
-from stancekit.walking.targets import DIAMETER_M, Targets
+from stancekit.files.tables.header import read_table
+from stancekit.model.errors import InputError
+from stancekit.model.targets import DIAMETER_M, Targets
 
 MAX_SPEED_M_S = 5.0
 MAX_LEFT_M = 20.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stancekit.errors import InputError
 from stancekit.files.markers.labels import length_unit, positions
 from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
-from stancekit.files.sheets import Sheet
-from stancekit.walking.recording import MarkerRecording
+from stancekit.files.tables.sources import Sheet
+from stancekit.model.errors import InputError
+from stancekit.model.marker_recording import MarkerRecording
 
 RATE_TOLERANCE = 0.02
 TIME_ROUNDING_S = 0.01

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
 from stancekit.files.markers.labels import length_unit, plug_in_gait_angles, positions
 from stancekit.files.markers.rows import cells, delimiter_of, filled, positive_number, read_frames
-from stancekit.files.number_text import parse_number
-from stancekit.files.sheets import Sheet
-from stancekit.findings import Finding
-from stancekit.walking.recording import LabelledEvent, MarkerRecording
+from stancekit.files.tables.number_text import parse_number
+from stancekit.files.tables.sources import Sheet
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
+from stancekit.model.marker_recording import LabelledEvent, MarkerRecording
 
 _TITLE = re.compile(r'\s*"?([A-Za-z][A-Za-z ]*)"?[\t;,| "]*')
 

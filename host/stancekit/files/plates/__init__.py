@@ -3,14 +3,14 @@
 from os import PathLike
 from pathlib import Path
 
-from stancekit.errors import InputError
 from stancekit.files.c3d import is_c3d
 from stancekit.files.plates.c3d import read_c3d_plates
 from stancekit.files.plates.columns import plate_columns
 from stancekit.files.plates.tables import find_plate_table, read_plate_table
-from stancekit.files.rates import require_rate
-from stancekit.files.units import require_unit
-from stancekit.plate.recording import PlateRecording
+from stancekit.files.tables.units import require_unit
+from stancekit.files.times.stated_rate import require_rate
+from stancekit.model.errors import InputError
+from stancekit.model.plate_recording import PlateRecording
 
 MAX_SURFACE_Z_M = 0.5
 

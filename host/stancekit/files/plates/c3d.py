@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.errors import InputError
 from stancekit.files.c3d import open_c3d
-from stancekit.files.units import require_unit
-from stancekit.plate.recording import PlateAxes, PlateRecording
+from stancekit.files.tables.units import require_unit
+from stancekit.model.errors import InputError
+from stancekit.model.plate_recording import PlateAxes, PlateRecording
 
 MIN_SHARE_N = 20.0  # below this a plate's COP is noise
 # By the vertical axis, taken to point up in a right-handed frame.

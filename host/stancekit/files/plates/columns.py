@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from stancekit.errors import InputError
-from stancekit.files.table import Table
-from stancekit.files.units import to_si
+from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import to_si
+from stancekit.model.errors import InputError
 
 QUANTITIES = {"cop": "length", "f": "force", "m": "moment"}
 _WORDS = {

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
 from stancekit.files.plates.columns import Column
-from stancekit.files.table import Table
-from stancekit.files.units import require_unit, to_si
-from stancekit.findings import Finding, Severity
-from stancekit.plate.stance import MIN_WEIGHT_N
+from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import require_unit, to_si
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.plate_recording import MIN_WEIGHT_N
 
 MAX_SWAY_M = 0.06  # RMS; as centimetres it would be less than anyone sways
 MAX_OFFSET_M = 5.0

@@ -6,18 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.files.header import read_table
 from stancekit.files.plates.columns import plate_columns, recognise
 from stancekit.files.plates.cop import Channels, cop_from_columns, cop_from_moments, spread
-from stancekit.files.table import Table
-from stancekit.files.time_column import find_timing
-from stancekit.files.timing import timed_rows
-from stancekit.findings import Finding, Severity
-from stancekit.plate.recording import PlateAxes, PlateRecording
-from stancekit.plate.stance import MIN_WEIGHT_N
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.files.tables.header import read_table
+from stancekit.files.tables.numbers import Table
+from stancekit.files.times.find_column import find_timing
+from stancekit.files.times.timed_rows import timed_rows
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.plate_recording import MIN_WEIGHT_N, PlateAxes, PlateRecording
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 
 EXPECTED = "COPx and COPy, or Fz, Mx and My"
 LIGHT_LOAD_N = 250.0  # an adult's weight in kilograms or pounds reads less

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.files.rates import require_rate
 from stancekit.files.sensors.discover import gyro_beside
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
 from stancekit.files.sensors.join import values_at
 from stancekit.files.sensors.ordinary import PLAIN
-from stancekit.files.units import require_unit, to_si, unit_name
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2, Origin, Recording, mean_rate_hz
+from stancekit.files.tables.units import require_unit, to_si, unit_name
+from stancekit.files.times.stated_rate import require_rate
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2, Origin, Recording, mean_rate_hz
 
 ASSUMED = " (assumed)"
 MAX_GYRO_RAD_S = 35.0  # 2000 deg/s, the widest usual range

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Sensor
+from stancekit.model.errors import InputError
 
 # The surest words first. "SA", "LS" and "RS" are Gait Up's sacrum and shanks.
 _WORDS = {

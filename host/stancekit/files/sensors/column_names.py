@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from stancekit.files.sensors.interface import Quantity
-from stancekit.files.units import to_si
+from stancekit.files.tables.units import to_si
 
 _WORDS: dict[Quantity, str] = {
     "acc": "accelerometer|acceleration|accel|accl|acc|a",

@@ -1,21 +1,21 @@
 """Finding the sensors in a file, a folder, a zip archive or a workbook, by what it holds."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
-from stancekit.errors import InputError
-from stancekit.files.header import no_header
-from stancekit.files.sensors import (
+from stancekit.files.sensors import ordinary
+from stancekit.files.sensors.choose import names_site
+from stancekit.files.sensors.companions import ACC_WORD, gyro_names, whole_recordings
+from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
+from stancekit.files.sensors.makers import (
     apdm_csv,
     bids,
     delsys,
     mbientlab,
     movella_dot,
-    ordinary,
     phyphox,
     physilog,
     sensor_logger,
@@ -23,10 +23,10 @@ from stancekit.files.sensors import (
     ximu3,
     xsens,
 )
-from stancekit.files.sensors.choose import names_site
-from stancekit.files.sensors.interface import QUANTITY_WORDS, Context, Quantity, Reader, Sensor
-from stancekit.files.sheets import Bundle, Sheet, is_archive, is_hidden, open_archive, open_folder, read_sheet
-from stancekit.files.text import MAX_FILE_BYTES, read_start
+from stancekit.files.tables.decoding import MAX_FILE_BYTES, read_start
+from stancekit.files.tables.header import no_header
+from stancekit.files.tables.sources import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
+from stancekit.model.errors import InputError
 
 MAX_TABLES = 100
 READERS: tuple[Reader, ...] = (
@@ -42,9 +42,6 @@ READERS: tuple[Reader, ...] = (
     sensor_logger.read,
     ordinary.read,
 )
-_ACC_WORD = re.compile(f"(?:total ?)?{QUANTITY_WORDS['acc']}")
-_GYRO_WORD = re.compile(QUANTITY_WORDS["gyr"])
-_RATE_IN_NAME = re.compile(r"[\d.]+ ?hz")
 
 
 def find_sensors(path: Path, expects: Quantity = "acc") -> list[Sensor]:
@@ -68,16 +65,10 @@ def find_sensors(path: Path, expects: Quantity = "acc") -> list[Sensor]:
 
 
 def gyro_beside(sensor: Sensor) -> Sensor | None:
-    """The gyroscope whose file is named like the accelerometer's, as Gyroscope.csv is like Accelerometer.csv."""
-    context = sensor.context
-    own = "" if context is None else PurePosixPath(context.name).name.lower()
-    if context is None or not _ACC_WORD.search(own):
+    """The gyroscope whose file is named like the accelerometer's."""
+    if (context := sensor.context) is None:
         return None
-    found, gyros = [], [(short, name) for short, name in context.beside().items() if _GYRO_WORD.search(short)]
-    for wanted in dict.fromkeys([own, own.replace("uncalibrated", "")]):
-        keys = _name_keys(wanted, _ACC_WORD)
-        if found := [name for short, name in gyros if keys & _name_keys(short, _GYRO_WORD)]:
-            break
+    found = gyro_names(context)
     if len(found) > 1:
         raise InputError(
             f"{sensor.path}: its gyroscope may be {' or '.join(found[:5])}. Pick it with --sacrum-gyro or --tibia-gyro."
@@ -92,21 +83,15 @@ def matching_gyro(gyros: Sequence[Sensor], sensor: Sensor) -> Sensor | None:
     return gyros[0] if len(gyros) == 1 else next((each for each in gyros if each.label == sensor.label), None)
 
 
-@lru_cache(maxsize=50_000)  # each trial of a study asks about every file in its folder
-def _name_keys(name: str, word: re.Pattern[str]) -> frozenset[tuple[str, str]]:
-    name = _RATE_IN_NAME.sub("", name)
-    return frozenset((name[: match.start()], name[match.end() :]) for match in word.finditer(name))
-
-
 def _self_contained(path: Path) -> list[Sensor] | None:
     """The formats that are not one table with a header."""
     start = read_start(path)
     if start.startswith(b"\x89HDF"):
-        from stancekit.files.sensors import apdm_h5  # h5py is slow to import
+        from stancekit.files.sensors.makers import apdm_h5  # h5py is slow to import
 
         return apdm_h5.read(path)
     if start.startswith(b"SKRLOG") or path.suffix.lower() == ".skr":
-        from stancekit.files.sensors import node
+        from stancekit.files.sensors.makers import node
 
         return node.read(path)
     if path.suffix.lower() == ".c3d":
@@ -123,9 +108,7 @@ def _in_sheet(sheet: Sheet, context: Context) -> list[Sensor]:
 
 
 def _in_folder(folder: Path, expects: Quantity) -> list[Sensor]:
-    patterns = ("*.[sS][kK][rR]", "*.[hH]5", "*_motion.tsv", "motion/*_motion.tsv", "sub-*/**/*_motion.tsv")
-    found = {path for pattern in patterns for path in folder.glob(pattern) if not is_hidden(path.name)}
-    if paths := sorted(found, key=Path.as_posix):
+    if paths := whole_recordings(folder):
         _require_small(folder, paths)
         return _gathered(folder, {path.name: partial(_self_contained, path) for path in paths})
     bundle = open_folder(folder)
@@ -171,7 +154,7 @@ def _gathered(path: Path, parts: dict[str, Callable[[], list[Sensor] | None]]) -
         ]
     if not any("acc" in sensor.quantities for sensor in sensors) and errors:
         raise next(
-            (error for name, error in errors.items() if _ACC_WORD.search(name.lower())), next(iter(errors.values()))
+            (error for name, error in errors.items() if ACC_WORD.search(name.lower())), next(iter(errors.values()))
         )
     if not sensors:
         raise InputError(f"{path}: there is no table in it.")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Literal, TypeAlias
 
-from stancekit.arrays import Array
-from stancekit.files.sheets import Bundle, Sheet
-from stancekit.findings import Finding
-from stancekit.recording import Clock
+from stancekit.files.tables.sources import Bundle, Sheet
+from stancekit.model.arrays import Array
+from stancekit.model.findings import Finding
+from stancekit.model.sensor_recording import Clock
 
 Quantity: TypeAlias = Literal["acc", "gyr"]
 
@@ -48,10 +48,12 @@ class Context:
     bundle: Callable[[], Bundle]
     expects: Quantity = "acc"
 
+    @property
+    def folder(self) -> str:
+        return self.name.removesuffix(PurePosixPath(self.name).name)
+
     def beside(self) -> dict[str, str]:
-        """The bundle's names at or below this sheet's folder, by their lower-case name within it."""
-        folder = self.name.removesuffix(PurePosixPath(self.name).name)
-        return {name.removeprefix(folder).lower(): name for name in self.bundle() if name.startswith(folder)}
+        return self.bundle().below(self.folder)
 
     def sheet_beside(self, name: str) -> Sheet | None:
         found = self.beside().get(name.lower())

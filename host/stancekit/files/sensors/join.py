@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.recording import is_gap, mean_rate_hz
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import is_gap, mean_rate_hz
 
 MIN_FILTERED_RATIO = 1.2  # of the two rates
 ANTI_ALIAS_SHARE = 0.4  # of the slower rate

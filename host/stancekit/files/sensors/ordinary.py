@@ -9,20 +9,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from stancekit.errors import InputError
-from stancekit.files.clock_text import DAY_S
-from stancekit.files.header import MAX_NAME_CHARACTERS, find_table
 from stancekit.files.sensors import sidecar, stacked
 from stancekit.files.sensors.column_names import signal_name
 from stancekit.files.sensors.interface import QUANTITY_WORDS, Context, Quantity, Samples, Sensor
 from stancekit.files.sensors.own_times import own_timing
 from stancekit.files.sensors.tabular import NO_GRAVITY, Triple, clock_name, table_sensor
-from stancekit.files.sheets import Sheet
-from stancekit.files.table import Table
-from stancekit.files.time_column import time_unit_in
-from stancekit.files.units import to_si
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2, UNIX_TIME_S, Clock
+from stancekit.files.tables.header import MAX_NAME_CHARACTERS, find_table
+from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.sources import Sheet
+from stancekit.files.tables.units import to_si
+from stancekit.files.times.find_column import time_unit_in
+from stancekit.files.times.written import DAY_S
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2, UNIX_TIME_S, Clock
 
 HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 PLAIN = "plain IMU table"

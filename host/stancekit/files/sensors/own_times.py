@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from stancekit.files.header import MAX_NAME_CHARACTERS
 from stancekit.files.sensors.interface import QUANTITY_WORDS, Quantity
-from stancekit.files.table import Table
-from stancekit.files.time_column import Timing, find_timing, time_unit_in
+from stancekit.files.tables.header import MAX_NAME_CHARACTERS
+from stancekit.files.tables.numbers import Table
+from stancekit.files.times.find_column import Timing, find_timing, time_unit_in
 
 
 def own_timing(table: Table, label: str, quantity: Quantity, column: int, first_signal: int) -> Timing:

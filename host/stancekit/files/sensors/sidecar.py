@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from stancekit.errors import InputError
 from stancekit.files.sensors.interface import Samples
-from stancekit.files.sheets import archived_bytes
-from stancekit.files.text import decode_text, read_bytes, read_start
-from stancekit.findings import Finding, Severity
-from stancekit.recording import Clock, ClockKind, Recording
+from stancekit.files.tables.decoding import decode_text, read_bytes, read_start
+from stancekit.files.tables.sources import archived_bytes
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import Clock, ClockKind, Recording
 
 KEY = "StancekitRecording"
 FORMAT = 1

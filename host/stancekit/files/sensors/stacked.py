@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from stancekit.errors import InputError
 from stancekit.files.sensors.interface import QUANTITY_WORDS
 from stancekit.files.sensors.tabular import column_of
-from stancekit.files.table import Table
+from stancekit.files.tables.numbers import Table
+from stancekit.model.errors import InputError
 
 MAX_SENSORS = 64
 _SENSOR_COLUMN = r"(sensor|device|imu)[ _]?(id|name|label)?|location|placement|site|segment"

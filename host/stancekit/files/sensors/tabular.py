@@ -5,14 +5,14 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from stancekit.errors import InputError
-from stancekit.files.header import MAX_NAME_CHARACTERS
 from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
-from stancekit.files.table import Table
-from stancekit.files.time_column import Timing
-from stancekit.files.timing import TimedRows, timed_rows
-from stancekit.files.units import require_unit
-from stancekit.recording import UNIX_TIME_S, Clock
+from stancekit.files.tables.header import MAX_NAME_CHARACTERS
+from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import require_unit
+from stancekit.files.times.find_column import Timing
+from stancekit.files.times.timed_rows import TimedRows, timed_rows
+from stancekit.model.errors import InputError
+from stancekit.model.sensor_recording import UNIX_TIME_S, Clock
 
 NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
 _SPARSE_ROWS = 24

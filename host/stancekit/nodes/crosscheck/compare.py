@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from stancekit.clocks.nodes import require_one_trial
-from stancekit.errors import InputError
-from stancekit.files.node_log import NodeLog
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.files.node_logs.read import NodeLog
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity, worst_first
+from stancekit.model.result import Result
 from stancekit.nodes.crosscheck import floating, integer
-from stancekit.result import Result
 from stancekit.standing.analysis import StandingResult, analyze_recordings
 from stancekit.standing.options import Options
 from stancekit_core.clock import RATE_HZ

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from stancekit.findings import Finding, Severity
+from stancekit.model.findings import Finding, Severity
 
 _ADVICE = "If the logs are whole, install the firmware again and run `stancekit node selftest`. Keep the logs."
 

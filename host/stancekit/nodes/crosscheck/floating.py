@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.nodes.crosscheck.difference import Difference
 from stancekit.nodes.record import strategy_index
 from stancekit.standing.analysis import StandingResult
-from stancekit.standing.strategy import STEP_S, WINDOW_S
+from stancekit.standing.measures.strategy import STEP_S, WINDOW_S
 from stancekit_core.strategy import WINDOW_SAMPLES
 from stancekit_core.track import TRACK_RATE_HZ
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.files.node_log import NodeLog
+from stancekit.files.node_logs.read import NodeLog
+from stancekit.model.arrays import Array
 from stancekit.nodes.crosscheck.difference import Difference
 from stancekit_core.strategy import WINDOW_SAMPLES, StrategyTally, strategy_label
 from stancekit_core.sway import CHECK_DIGITS, Sway

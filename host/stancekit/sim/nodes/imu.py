@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from stancekit.arrays import Array
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.arrays import Array
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.sim.sensor import SensorErrors
 
 Motion: TypeAlias = Callable[[Array], Array]

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.recording import Recording
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import Recording
 from stancekit.signals.resample import between_rows, even_out, resample
 from stancekit.signals.runs import Span
 from stancekit.sim.nodes.imu import Motion
-from stancekit.standing.kinematics import UP
-from stancekit.standing.span import choose_span
-from stancekit.standing.timebase import Samples, usable_samples
-from stancekit.standing.trial import checked_segment
+from stancekit.standing.body.kinematics import UP
+from stancekit.standing.preparation.span import choose_span
+from stancekit.standing.preparation.timebase import Samples, usable_samples
+from stancekit.standing.preparation.trial import checked_segment
 from stancekit_core.sway import LONGEST_TRIAL_S, SHORTEST_TRIAL_S
 from stancekit_core.track import TRACK_RATE_HZ
 

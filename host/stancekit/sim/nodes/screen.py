@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.catalogue.node import NODE_MEASURES
-from stancekit.errors import InputError
-from stancekit.files.node_log import SIMULATED_NODE, parse_node_log
-from stancekit.files.node_problems import problem_finding
+from stancekit.files.node_logs.problems import problem_finding
+from stancekit.files.node_logs.read import SIMULATED_NODE, parse_node_log
 from stancekit.files.results import result_files
-from stancekit.findings import Finding, Severity, worst_first
+from stancekit.model import directions
+from stancekit.model.catalogue.node import NODE_MEASURES
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity, worst_first
+from stancekit.model.result import Result
+from stancekit.model.sensor_recording import Recording
 from stancekit.nodes.settings import node_axis
-from stancekit.recording import Recording
-from stancekit.result import Result
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.imu import ImuTraits
 from stancekit.sim.nodes.pair import NodePair
 from stancekit.sim.nodes.playback import Playback, prepare_playback
 from stancekit.sim.nodes.runtime import Runtime, find_runtime
-from stancekit.standing import frame
 from stancekit.standing.analysis import StandingResult, analyze_recordings
 from stancekit.standing.options import Options
 from stancekit_core.problems import LINK_LOST
@@ -102,7 +102,7 @@ def screen(
 
 def screen_files(result: ScreenResult) -> dict[str, str | bytes]:
     """The content of an output folder. Every name is always there, so none can be left from an earlier run."""
-    from stancekit.report.standing import standing_report  # Matplotlib is slow to import
+    from stancekit.report.standing.page import standing_report  # Matplotlib is slow to import
 
     files: dict[str, str | bytes] = {f"{site}.skr": result.logs.get(site, b"") for site in ("sacrum", "tibia")}
     if result.analysis:
@@ -124,7 +124,7 @@ def require_faults(clock_error_pct: tuple[float, float], packet_loss: float) -> 
 def forward_axis(site: str, recording: Recording, given: str | None) -> str:
     option, stated = f"--{site}-forward", recording.forward if given is None else given
     if stated is None:
-        advice = frame.how_to_find_forward(np.nanmean(recording.acc_m_s2, axis=0)).partition(" Or start")[0]
+        advice = directions.how_to_find_forward(np.nanmean(recording.acc_m_s2, axis=0)).partition(" Or start")[0]
         raise InputError(
             f"{recording.source}: a node must be told its forward axis, and a wrong one reverses the Strategy "
             f"Index. Give {option}=AXIS. {advice}"

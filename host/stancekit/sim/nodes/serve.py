@@ -13,11 +13,11 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.nodes.firmware import architecture, compiled_firmware
 from stancekit.nodes.node import ROLES
-from stancekit.recording import GRAVITY_M_S2
 from stancekit.sim.nodes.board import NodeSetup
 from stancekit.sim.nodes.imu import ImuTraits, Motion
 from stancekit.sim.nodes.pair import NodePair

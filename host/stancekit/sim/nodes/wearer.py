@@ -4,11 +4,11 @@ import zlib
 from collections import Counter
 from collections.abc import Mapping
 
+from stancekit.files.manifests.conditions import FOAM, SOT, recognise_conditions
 from stancekit.sim.lifelike import simulate_person
 from stancekit.sim.nodes.imu import Motion
 from stancekit.sim.nodes.playback import prepare_playback
 from stancekit.sim.person import CONDITIONS, Person
-from stancekit.study.manifest.conditions import FOAM, SOT, recognise_conditions
 from stancekit_core.sway import LONGEST_TRIAL_S
 from stancekit_node.settings import SACRUM, TIBIA
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from stancekit.arrays import Array
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
-from stancekit.standing.timebase import Samples
+from stancekit.model.arrays import Array
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2
+from stancekit.standing.preparation.timebase import Samples
 
 CHANNELS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
 ACC_RANGES_M_S2 = GRAVITY_M_S2 * np.array([2, 4, 6, 8, 16, 32])

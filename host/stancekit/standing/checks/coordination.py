@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue.standing import CANCELLATION, STRATEGY, names
-from stancekit.findings import Finding, Severity
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue.standing import CANCELLATION, STRATEGY, names
+from stancekit.model.findings import Finding, Severity
 from stancekit.signals.filters import lowpass_gain
 from stancekit.signals.spectra import density
-from stancekit.standing.cancellation import Cancellation
-from stancekit.standing.orientation import BANDWIDTH_HZ
-from stancekit.standing.segment import Segment
-from stancekit.standing.strategy import TILT_CUTOFF_HZ, Strategy
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.body.orientation import BANDWIDTH_HZ
+from stancekit.standing.measures.cancellation import Cancellation
+from stancekit.standing.measures.strategy import TILT_CUTOFF_HZ, Strategy
+from stancekit.standing.preparation.segment import Segment
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 SWAY_BAND_HZ = (0.0, 2.0)
 OPPOSED_CORRELATION = -0.5

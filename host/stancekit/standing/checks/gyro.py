@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.signals.spectra import Spectra
-from stancekit.standing.segment import Segment
+from stancekit.standing.preparation.segment import Segment
 
 SWAY_BAND_HZ = (0.0, 1.0)
 TILT_BAND_HZ = (0.0, 0.35)  # where even the sacrum reads mostly tilt

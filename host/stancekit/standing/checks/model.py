@@ -1,9 +1,9 @@
 """Doubts about the body model's estimate, and values that no standing person could produce."""
 
-from stancekit.catalogue import standing as catalogue
-from stancekit.findings import Finding, Severity
-from stancekit.standing.orientation import Orientation
-from stancekit.standing.sway import CopSway
+from stancekit.model.catalogue import standing as catalogue
+from stancekit.model.findings import Finding, Severity
+from stancekit.standing.body.orientation import Orientation
+from stancekit.standing.measures.sway import CopSway
 
 MAX_NOISE_SHARE = 0.5
 MIN_FIT = 0.0  # real quiet stands give 0.04 to 1, since their knees are no part of a rigid body

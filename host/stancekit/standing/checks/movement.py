@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stancekit.arrays import Mask
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.arrays import Mask
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.signals.filters import lowpass, median
 from stancekit.signals.runs import Span, longest_free_span, runs
-from stancekit.standing.mounting import first_posture_m_s2
-from stancekit.standing.segment import Segment
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
+from stancekit.standing.preparation.mounting import first_posture_m_s2
+from stancekit.standing.preparation.segment import Segment
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
 
 CUTOFF_HZ = 10.0
 # Quiet stance in the real recordings stays below 0.3 m/s², 10 °/s and 3°.

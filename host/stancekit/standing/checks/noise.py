@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stancekit.catalogue.standing import CANCELLATION, COHERENCE, MODELLED, SECTIONS, STRATEGY, names
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.catalogue.standing import CANCELLATION, COHERENCE, MODELLED, SECTIONS, STRATEGY, names
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.signals.spectra import density, in_band
-from stancekit.standing.coherence import BANDS_HZ, CUTOFF_HZ, Coherence
-from stancekit.standing.segment import Segment
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ
+from stancekit.standing.measures.coherence import BANDS_HZ, CUTOFF_HZ, Coherence
+from stancekit.standing.preparation.segment import Segment
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 # Horizontal RMS below 1 Hz, beyond the noise. Sensors on a table gave at most 0.003, and a very still knee 0.007.
 MOTIONLESS_M_S2 = 0.004

@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from stancekit.catalogue import standing as catalogue
-from stancekit.findings import Finding, Severity
-from stancekit.standing.evidence import SensedBody
-from stancekit.standing.segment import Segment
-from stancekit.standing.strategy import Strategy
+from stancekit.model.catalogue import standing as catalogue
+from stancekit.model.findings import Finding, Severity
+from stancekit.standing.body.evidence import SensedBody
+from stancekit.standing.measures.strategy import Strategy
+from stancekit.standing.preparation.segment import Segment
 
 Facing: TypeAlias = Literal["same", "opposite", "unknown"]
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import counted
-from stancekit.recording import is_gap
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import counted
+from stancekit.model.sensor_recording import is_gap
 from stancekit.signals.resample import TIMESTAMP_ROUNDING_S
 from stancekit.signals.runs import Span
 from stancekit.standing.checks import clipping, stuck
-from stancekit.standing.timebase import MAX_BRIDGED_SHARE, Samples
+from stancekit.standing.preparation.timebase import MAX_BRIDGED_SHARE, Samples
 
 HARMLESS_GAP_S = 0.05  # a quarter of a cycle at 5 Hz
 UNEVEN_SHARE = 0.1

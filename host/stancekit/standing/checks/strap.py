@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from stancekit.findings import Finding, Severity
-from stancekit.recording import GRAVITY_M_S2
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import GRAVITY_M_S2
 from stancekit.signals.spectra import Spectra
-from stancekit.standing.segment import Segment
-from stancekit.standing.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
+from stancekit.standing.preparation.segment import Segment
+from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ, MIN_TRIAL_S
 
 SWAY_CUTOFF_HZ = 3.0
 KNOCK_M_S2 = 0.6  # twice the largest jolt in the real recordings

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.findings import Finding, Severity
+from stancekit.model.arrays import Array
+from stancekit.model.findings import Finding, Severity
 from stancekit.signals.runs import runs
 from stancekit.standing.checks.clipping import CHANNELS
-from stancekit.standing.timebase import Samples
+from stancekit.standing.preparation.timebase import Samples
 
 STUCK_S = 1.0
 NOISY_TURN_SHARE = 0.45  # white noise turns at two samples in three; a coarse or simulated channel at few

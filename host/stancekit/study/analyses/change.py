@@ -11,15 +11,15 @@ from pathlib import Path
 import numpy as np
 from scipy.special import stdtrit
 
-from stancekit.errors import InputError
+from stancekit.files.manifests.cells import decimal_mark, number_in
+from stancekit.files.manifests.conditions import Conditions, recognise_conditions
+from stancekit.files.manifests.sheet import read_sheet
+from stancekit.model.errors import InputError
+from stancekit.model.kinds import WALKING
 from stancekit.study.analyses.tables import Row, Tables
 from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.protocols import sources_of
 from stancekit.study.data.setups import differences, visit_setups, without_bearing
-from stancekit.study.kinds import WALKING
-from stancekit.study.manifest.cells import decimal_mark, number_in
-from stancekit.study.manifest.conditions import Conditions, recognise_conditions
-from stancekit.study.manifest.sheet import read_sheet
 from stancekit.study.stats import detectable_change
 from stancekit.study.stats.results import ALPHA
 

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import counted, some
+from stancekit.files.manifests.headers import EQUILIBRIUM_COLUMNS
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import counted, some
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import UNGROUPED, Dataset
 from stancekit.study.data.setups import distinct, in_words, trial_setups
-from stancekit.study.manifest.headers import EQUILIBRIUM_COLUMNS
 from stancekit.study.running.runner import Attempt
 
 SMALL_GROUP = 5

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import Dataset
 from stancekit.study.stats import cohens_d, effect_band, hedges_g

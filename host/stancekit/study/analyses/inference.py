@@ -6,12 +6,12 @@ from itertools import combinations
 
 import pandas as pd
 
-from stancekit.phrases import some
+from stancekit.files.manifests.conditions import FOAM, foam_factors
+from stancekit.model.phrases import some
 from stancekit.study import stats
 from stancekit.study.analyses.describe import MAX_PAIRED_LEVELS
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import EVERYONE, Dataset
-from stancekit.study.manifest.conditions import FOAM, foam_factors
 from stancekit.study.stats.coding import term_name, terms_of, varying
 from stancekit.study.stats.results import ALPHA, complete_rows
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from stancekit.errors import InputError
-from stancekit.phrases import some
+from stancekit.files.manifests import read_manifest
+from stancekit.model.errors import InputError
+from stancekit.model.phrases import some
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.assemble import assemble
 from stancekit.study.data.dataset import Dataset
-from stancekit.study.manifest import read_manifest
 from stancekit.study.options import Options
 
 MIN_REFERENCE_PEOPLE = 5

@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from stancekit.arrays import Array
-from stancekit.catalogue.walking import COMBINATIONS
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array
+from stancekit.model.catalogue.walking import COMBINATIONS
+from stancekit.model.errors import InputError
 from stancekit.study import stats
 from stancekit.study.analyses.ensemble import person_curves
 from stancekit.study.analyses.tables import Tables
 from stancekit.study.data.dataset import Dataset
-from stancekit.study.kinds.walking_distances import BASELINE_SETTING, COM_CURVES
+from stancekit.study.running.distances import BASELINE_SETTING, COM_CURVES
 from stancekit.walking.angles import JOINTS
 from stancekit.walking.cycles import CYCLE_PCT
 from stancekit.walking.groups import GroupCurve, group_curve, lower_side_first, pointwise_welch

@@ -7,22 +7,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from stancekit.catalogue import Measure
-from stancekit.catalogue.study import PROTOCOL_SCORES
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity, trust_of
-from stancekit.phrases import some
+from stancekit.files.manifests import Manifest
+from stancekit.files.manifests.cells import commonest_spellings
+from stancekit.files.manifests.overlooked import STATED_STATUSES, overlooked
+from stancekit.files.manifests.trial import Trial
+from stancekit.model.catalogue import Measure
+from stancekit.model.catalogue.study import PROTOCOL_SCORES
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity, trust_of
+from stancekit.model.phrases import some
 from stancekit.study.data.columns import other_columns, scores_of_ready_table
 from stancekit.study.data.dataset import EVERYONE, METHOD_COLUMN, UNGROUPED, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.measures import Renamed, chosen_measures, kinds_and_names, known_measures
 from stancekit.study.data.protocols import count_falls_as_zero, protocol_scores
-from stancekit.study.kinds import Outcome
-from stancekit.study.manifest import Manifest
-from stancekit.study.manifest.cells import commonest_spellings
-from stancekit.study.manifest.overlooked import STATED_STATUSES, overlooked
 from stancekit.study.options import Options
+from stancekit.study.running.outcome import Outcome
 from stancekit.study.running.runner import Attempt, kinds_of
-from stancekit.study.trial import Trial
 
 USED = ("ok", "caution")
 

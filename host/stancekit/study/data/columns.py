@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from stancekit.catalogue import Measure
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import some
+from stancekit.files.manifests import FILE_COLUMNS, Manifest
+from stancekit.files.manifests.draft import EXTENSIONS
+from stancekit.files.manifests.headers import is_own_column
+from stancekit.files.manifests.trial import Trial
+from stancekit.model.catalogue import Measure
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.phrases import some
 from stancekit.study.data.dataset import METHOD_COLUMN
-from stancekit.study.manifest import FILE_COLUMNS, Manifest
-from stancekit.study.manifest.draft import EXTENSIONS
-from stancekit.study.manifest.headers import is_own_column
-from stancekit.study.trial import Trial
 
 _WRITTEN_BY_US = {"line", "visit", "repeat", "files", "problem", "warnings", "limits", "used", METHOD_COLUMN}
 _CLINICAL = re.compile(

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from stancekit.catalogue import Measure
-from stancekit.study.kinds import Kind, Outcome
-from stancekit.study.manifest.conditions import Conditions
+from stancekit.files.manifests.conditions import Conditions
+from stancekit.model.catalogue import Measure
+from stancekit.model.kinds import Kind
+from stancekit.study.running.outcome import Outcome
 
 METHOD_COLUMN = "method_version"
 EVERYONE = "all"

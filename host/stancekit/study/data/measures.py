@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from stancekit.catalogue import Measure
-from stancekit.catalogue.study import PROTOCOL_SCORES
-from stancekit.errors import InputError
-from stancekit.findings import Finding, Severity
-from stancekit.phrases import some
-from stancekit.study.kinds import KINDS, Kind
-from stancekit.study.manifest import Manifest
-from stancekit.study.manifest.cells import natural_key
+from stancekit.files.manifests import Manifest
+from stancekit.files.manifests.cells import natural_key
+from stancekit.model.catalogue import Measure
+from stancekit.model.catalogue.study import PROTOCOL_SCORES
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.kinds import KINDS, Kind
+from stancekit.model.phrases import some
 from stancekit.study.running.runner import kinds_of
 
 Renamed = Mapping[tuple[str, str], str]  # a measure's name in the study, by its kind and its own name

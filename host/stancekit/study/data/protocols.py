@@ -7,10 +7,10 @@ from itertools import product
 
 import pandas as pd
 
-from stancekit.catalogue.study import PROTOCOL_SCORES
+from stancekit.files.manifests.conditions import FOAM, SOT, Conditions
+from stancekit.files.manifests.headers import EQUILIBRIUM_COLUMNS
+from stancekit.model.catalogue.study import PROTOCOL_SCORES
 from stancekit.study.data.dataset import WHOLE_PROTOCOL
-from stancekit.study.manifest.conditions import FOAM, SOT, Conditions
-from stancekit.study.manifest.headers import EQUILIBRIUM_COLUMNS
 
 AREA_COLUMNS = ("acc_ellipse_m2_s4", "cop_area_ce_mm2")  # in order of preference
 

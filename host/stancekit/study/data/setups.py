@@ -3,11 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
+from stancekit.model.ranges import SAME_SETTING_SHARE
 from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 
 Setup = Mapping[str, str | float]
 
-TOLERANCE = 0.05  # clocks and stopwatches differ by less
 LENGTH_TOLERANCE = 0.10
 
 
@@ -83,4 +83,4 @@ def _among(name: str, values: list[str | float], others: list[str | float]) -> b
 def _alike(name: str, a: str | float, b: str | float) -> bool:
     if isinstance(a, str) or isinstance(b, str):
         return a == b
-    return abs(a - b) <= (LENGTH_TOLERANCE if "length" in name else TOLERANCE) * max(abs(a), abs(b))
+    return abs(a - b) <= (LENGTH_TOLERANCE if "length" in name else SAME_SETTING_SHARE) * max(abs(a), abs(b))

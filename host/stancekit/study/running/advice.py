@@ -3,32 +3,9 @@
 import re
 from dataclasses import replace
 
-from stancekit.study.kinds import Kind, Outcome
+from stancekit.model.kinds import Kind
+from stancekit.study.running.outcome import Outcome
 
-_COLUMN_OF_OPTION = {
-    "height": "height_m",
-    "mass": "mass_kg",
-    "rate": "rate_hz",
-    "start": "start_s",
-    "end": "end_s",
-    "sacrum-height": "sacrum_height_m",
-    "tibia-height": "tibia_height_m",
-    "lowpass": "lowpass_hz",
-    "leg-length": "leg_length_m",
-    "events": "gait_events",
-    "side": "cycle_side",
-    "marker": "marker_map",
-    "subject": "marker_subject",
-    "unit": "marker_unit",
-    "up": "up_axis",
-    "target-start": "target_start_s",
-    "surface-z": "surface_z_m",
-}
-_COLUMNS_OF_PAIR = {
-    **{kind: f"the span in columns {kind}_start_s and {kind}_end_s" for kind in ("lean", "bow", "steps")},
-    "plate-window": "the span in columns plate_lag_min_s and plate_lag_max_s",
-    "target-origin": "columns target_forward_m and target_left_m",
-}
 _OPTION = re.compile(r"(?<![\w-])--(?P<name>[a-z]+(?:-[a-z]+)*)(?:[ =]START:END|[ =](?P<span>-?[\d.]+:-?[\d.]*\d))?")
 
 
@@ -43,9 +20,11 @@ def outcome_with_columns(outcome: Outcome, kind: Kind) -> Outcome:
 
 def with_columns(message: str, kind: Kind) -> str:
     def column(option: re.Match[str]) -> str:
-        if pair := _COLUMNS_OF_PAIR.get(option["name"]):
-            return f"{pair} ({option['span'].replace(':', ' to ')})" if option["span"] else pair
-        name = _COLUMN_OF_OPTION.get(option["name"], option["name"].replace("-", "_"))
-        return next((f"column {each}" for each in (f"{kind.name}_{name}", name) if each in kind.columns), option[0])
+        # A plate's own --rate is listed after that of the sensors on it.
+        known = next((each for each in reversed(kind.options) if each.flag == f"--{option['name']}"), None)
+        if known is None:
+            return option[0]
+        example = f" ({option['span'].replace(':', ' to ')})" if option["span"] else ""
+        return f"column{'s' * (len(known.columns) > 1)} {' and '.join(known.columns)}{example}"
 
     return _OPTION.sub(column, message)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import helmert
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.study.stats.results import NotEstimable
 
 Term = tuple[str, ...]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.study.stats.results import Effect, NotEstimable, Pair, complete_rows, present
 
 MAX_EXACT_SPEARMAN = 8

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.study.stats.results import NotEstimable
 
 MIN_ERROR_VARIANCE = 1e-8  # with less, the random effects explain everything

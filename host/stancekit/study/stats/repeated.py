@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from stancekit.arrays import Array
+from stancekit.model.arrays import Array
 from stancekit.study.stats.coding import Term, factorial_design, term_name, terms_of, varying, wald
 from stancekit.study.stats.results import Effect, NotEstimable, require_spread
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stancekit.arrays import Array
-from stancekit.errors import InputError
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
 
 ALPHA = 0.05
 ROUNDING = 1e-10  # spread below this share of the values' size is rounding error

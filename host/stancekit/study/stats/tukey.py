@@ -1,16 +1,16 @@
 """Tukey-Kramer comparisons of every pair."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
-from scipy.integrate import IntegrationWarning
+from scipy import special
 
 from stancekit.study.stats.results import NotEstimable, Pair, complete_rows, present, require_spread
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(160)
 
 
 def tukey_kramer(samples: Mapping[str, ArrayLike]) -> list[Pair]:
@@ -47,10 +47,18 @@ def tukey_repeated(conditions: Mapping[str, ArrayLike]) -> list[Pair]:
 
 def _pair(a: str, b: str, difference: float, variance: float, means: int, df: int) -> Pair:
     t = abs(difference) / math.sqrt(variance)
-    p = unadjusted = float(2 * stats.t.sf(t, df))
+    p = unadjusted = float(2 * special.stdtr(df, -t))
     if means > 2:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", IntegrationWarning)
-            p = float(stats.studentized_range.sf(t * math.sqrt(2), means, df))
+        p = _studentized_range_sf(t * math.sqrt(2), means, df)
         p = min(max(p, unadjusted), unadjusted * math.comb(means, 2))  # the integral loses the far tail
     return Pair(a, b, difference, t * math.sqrt(2), df, p)
+
+
+def _studentized_range_sf(q: float, means: int, df: int) -> float:
+    """SciPy's double integral on a fixed grid. Its own adaptive one took a seventh of a whole study's time."""
+    low, high = np.log(special.chdtri(df, [1 - 1e-13, 1e-13]) / df) / 2
+    scale = np.exp(low + (high - low) * (_NODES + 1) / 2)
+    chances = _WEIGHTS * np.exp(df * (np.log(scale) + (1 - scale**2) / 2))
+    z = 8 * _NODES
+    within = (special.ndtr(z + q * scale[:, None]) - special.ndtr(z)) ** (means - 1) @ (_WEIGHTS * np.exp(-z * z / 2))
+    return 1 - float(chances @ within / chances.sum()) * 8 * means / math.sqrt(2 * math.pi)

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from stancekit.api.walking import gait
-from stancekit.errors import InputError
 from stancekit.files.markers import read_markers
+from stancekit.model.errors import InputError
 from tests.support.markers import (
     assert_same_measures,
     codes,

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stancekit.files.node_log import read_node_log
+from stancekit.files.node_logs.read import read_node_log
 from stancekit.sim.nodes import runtime
 from stancekit.sim.nodes.screen import screen
 from tests.support.data import ROOT

@@ -1,5 +1,0 @@
-"""Each measure's name, unit, meaning and source, for tables, reports and docs."""
-
-from stancekit.catalogue.measure import Measure, Section, format_value
-
-__all__ = ["Measure", "Section", "format_value"]

@@ -1,1 +1,0 @@
-"""Recordings and results in the forms that other tools read."""

@@ -1,0 +1,124 @@
+"""Inertial sensors' recordings in, from any format that `sensors` reads, and out, as the plain IMU table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from stancekit.files.sensors.assemble import Hints, assemble
+from stancekit.files.sensors.choose import at_site, choose, listed, names_site
+from stancekit.files.sensors.discover import find_sensors, matching_gyro
+from stancekit.files.sensors.interface import Sensor
+from stancekit.files.sensors.ordinary import HEADER
+from stancekit.files.writing.tables import number_rows
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.sensor_recording import Recording
+
+File = str | PathLike[str]
+NO_SENSOR = "none"
+
+
+def read_recording(
+    path: File,
+    *,
+    sensor: str | None = None,
+    gyro: File | None = None,
+    rate_hz: float | None = None,
+    acc_unit: str | None = None,
+    gyro_unit: str | None = None,
+) -> Recording:
+    """Read one sensor into SI units, from a file, a folder, a zip archive or a workbook.
+
+    `sensor` picks one of several, by its label or as `"#2"`. `gyro` is a separate gyroscope file, needed only
+    if it is not named like the accelerometer's. `rate_hz` times a file that has no usable times. The units
+    apply to columns that state none. Raises `InputError` naming the place and the cause.
+    """
+    hints, sensors = Hints(rate_hz, acc_unit, gyro_unit), find_sensors(Path(path))
+    return _assembled(choose(Path(path), sensors, sensor), sensors, gyro, hints)
+
+
+def read_recordings(
+    path: File, *, rate_hz: float | None = None, acc_unit: str | None = None, gyro_unit: str | None = None
+) -> list[Recording]:
+    """Read every sensor at a path. Each one's label is in its `origin`."""
+    hints, sensors = Hints(rate_hz, acc_unit, gyro_unit), find_sensors(Path(path))
+    return [_assembled(sensor, sensors, None, hints) for sensor in sensors]
+
+
+def read_trial(
+    given: dict[str, Recording | File | None],
+    labels: dict[str, str | None],
+    gyros: dict[str, File | None],
+    hints: Hints,
+) -> dict[str, Recording]:
+    """The sacrum's recording, and the tibia's if there is one. All three mappings are by site.
+
+    Without a file of its own, the tibia's sensor is looked for in the sacrum's.
+    """
+    sensors_at = cache(find_sensors)
+    recordings, chosen = dict[str, Recording](), dict[str, Sensor]()
+    path: Path | None = None  # the sacrum's, once it is read
+    for site, source in given.items():
+        label = labels[site]
+        if site == "tibia" and label is not None and label.lower() == NO_SENSOR:
+            continue
+        if isinstance(source, Recording):
+            recordings[site] = source
+            continue
+        path = path if source is None else Path(source)
+        sensors = [] if path is None else sensors_at(path)
+        unused = [each for each in sensors if each not in chosen.values()]
+        if source is None and label is None and not at_site(unused, site):
+            if gyros[site] is not None:
+                raise InputError(f"--{site}-gyro needs the {site}'s accelerometer file too.")
+            if unused:
+                recordings["sacrum"] = _with(recordings["sacrum"], _no_tibia(sensors))
+            continue
+        if path is None:
+            raise InputError(f"--{site}-sensor needs a file to pick the sensor from.")
+        sensor = chosen[site] = choose(path, sensors, label, site=site)
+        if sensor not in unused and (len(sensors) > 1 or source is None):
+            raise InputError(
+                f"{path}: one sensor cannot be both the sacrum's and the tibia's. It has {listed(sensors)}."
+            )
+        recordings[site] = _with(_assembled(sensor, sensors, gyros[site], hints), *_label_findings(sensor, site))
+    return recordings
+
+
+def recording_csv(recording: Recording) -> str:
+    """The recording as a plain IMU table, with an empty cell for a missing value."""
+    parts = [recording.time_s, recording.acc_m_s2, *([] if recording.gyr_rad_s is None else [recording.gyr_rad_s])]
+    rows = np.column_stack(parts)
+    return ",".join(HEADER.split(",")[: rows.shape[1]]) + "\n" + number_rows(rows)
+
+
+def _assembled(sensor: Sensor, among: Sequence[Sensor], gyro_path: File | None, hints: Hints) -> Recording:
+    gyro = None
+    if gyro_path is not None:
+        gyros = find_sensors(Path(gyro_path), "gyr")
+        if (gyro := matching_gyro(gyros, sensor)) is None:
+            raise InputError(
+                f"{gyro_path}: none of its gyroscopes is labelled {sensor.label!r}. It has {listed(gyros)}."
+            )
+    return assemble(sensor, hints, gyro=gyro, among_others=len(among) > 1)
+
+
+def _with(recording: Recording, *findings: Finding) -> Recording:
+    return replace(recording, findings=(*recording.findings, *findings)) if findings else recording
+
+
+def _no_tibia(sensors: Sequence[Sensor]) -> Finding:
+    observation = f"No sensor's label names the tibia: there are {listed(sensors)}."
+    return Finding(Severity.INFO, "no_tibia_label", observation, "If one was on the shin, pick it with --tibia-sensor.")
+
+
+def _label_findings(sensor: Sensor, site: str) -> list[Finding]:
+    other = "tibia" if site == "sacrum" else "sacrum"
+    if names_site(sensor.label, site) or not names_site(sensor.label, other):
+        return []
+    observation = f"The sensor that was used as the {site}'s is labelled {sensor.label!r} in {sensor.path.name}."
+    return [Finding(Severity.WARNING, "label_mismatch", observation, "Give the sacrum first and the tibia second.")]

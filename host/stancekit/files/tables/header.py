@@ -1,0 +1,94 @@
+"""Finding a table's header among its title lines, and with it the delimiter and the units row."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeAlias
+
+from stancekit.files.tables.number_text import is_missing
+from stancekit.files.tables.numbers import Table, split_cells
+from stancekit.files.tables.sources import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.model.errors import InputError
+
+IsKnown: TypeAlias = Callable[[str], bool]
+
+MAX_NAME_CHARACTERS = 200
+_DELIMITERS = ("\t", ",", ";", "|", " ")
+_LINES_BELOW = 9  # searched for the first row that is not empty
+
+
+def read_table(path: Path, *, is_known: IsKnown, expected: str) -> Table:
+    """The table of a text file, or the first one in a workbook, by `read_header`."""
+    return _table_under(*read_header(path, is_known=is_known, expected=expected))
+
+
+def read_header(path: Path, *, is_known: IsKnown, expected: str) -> tuple[Sheet, int, str]:
+    """The first sheet in which `find_header` finds one, with the header's index and the delimiter.
+
+    `expected` describes the wanted columns for the error when there are none.
+    """
+    first = None
+    for sheet in read_sheets(path):
+        if header := find_header(sheet, is_known):
+            return sheet, *header
+        first = first or sheet
+    raise no_header(first or Sheet(path, [""]), expected)
+
+
+def no_header(sheet: Sheet, expected: str) -> InputError:
+    return InputError(
+        f"{sheet.path}: no header with {expected} in its first {MAX_TITLE_LINES} lines. "
+        f"Line 1 is {sheet.lines[0][:80]!r}."
+    )
+
+
+def find_header(sheet: Sheet, is_known: IsKnown) -> tuple[int, str] | None:
+    """The index of the line, and the delimiter, that give the most names that `is_known` accepts."""
+    best_count, best = 0, None
+    for index, text in sheet.worded_lines.items():
+        for delimiter in [each for each in _DELIMITERS if each in text] or [","]:
+            names = split_header(text, delimiter)
+            count = len({name for name in names if len(name) < MAX_NAME_CHARACTERS and is_known(name)})
+            if count > best_count:
+                best_count, best = count, (index, delimiter)
+    return best
+
+
+def find_table(sheet: Sheet, is_known: IsKnown) -> Table | None:
+    """The table under the header that `find_header` picks, if there is one."""
+    header = find_header(sheet, is_known)
+    return None if header is None else _table_under(sheet, *header)
+
+
+def split_header(text: str, delimiter: str) -> list[str]:
+    """Names with wide letters and no-break spaces made plain, and without the `#` of numpy.savetxt."""
+    return [unicodedata.normalize("NFKC", name) for name in split_cells(text.lstrip("#%/ "), delimiter)]
+
+
+def _table_under(sheet: Sheet, header: int, delimiter: str) -> Table:
+    lines, names = sheet.lines, split_header(sheet.lines[header], delimiter)
+    first, below = _next_row(lines, header + 1, delimiter)
+    if len(below) == len(names) + 1 and below[-1] and re.match(r'"\d+".[^"]', lines[first]):
+        names = ["", *names]  # R's write.table gives its row numbers no name
+    units = [""] * len(names)
+    if _are_units(below) and not lines[first].startswith(("# ", "//")):
+        units = ["" if is_missing(cell) else cell for cell in below + units][: len(names)]
+        first += 1
+    body = lines[first:]
+    if delimiter == " " and body and len(body[0].split()) < len(names) == len(body[0].split(" ")):
+        body, delimiter = [line.replace(" ", "\t") for line in body], "\t"  # single spaces, with empty cells
+    return Table(
+        sheet.path, names, units, header + 1, delimiter, body, first + 1, lines[:header], open_line=sheet.open_line
+    )
+
+
+def _next_row(lines: list[str], start: int, delimiter: str) -> tuple[int, list[str]]:
+    for index, text in enumerate(lines[start : start + _LINES_BELOW], start):
+        if any(cells := split_cells(text, delimiter)):
+            return index, cells
+    return start, []
+
+
+def _are_units(cells: list[str]) -> bool:
+    return not all(map(is_missing, cells)) and not any(re.match(r"[-+−.,]*\d", cell) for cell in cells)

@@ -1,0 +1,1 @@
+"""Tables, recordings and results on their way out, and the folder that takes them whole or not at all."""

@@ -1,1 +1,0 @@
-"""What a file holds, and the command to try on it."""

@@ -1,0 +1,1 @@
+"""What every other part shares: recordings, directions, options, findings, results and the catalogue of measures."""

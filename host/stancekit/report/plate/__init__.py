@@ -1,0 +1,1 @@
+"""A force plate trial's page, its pictures and its headlines."""

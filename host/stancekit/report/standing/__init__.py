@@ -1,0 +1,1 @@
+"""A standing trial's page, its pictures and its headlines."""

@@ -1,0 +1,1 @@
+"""A study's pages, and its summary in the terminal."""

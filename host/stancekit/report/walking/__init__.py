@@ -1,0 +1,1 @@
+"""A walking trial's page, its pictures and its headlines."""

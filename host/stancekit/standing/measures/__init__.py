@@ -1,0 +1,1 @@
+"""The published measures, as pure functions of arrays, and their intervals."""

@@ -1,0 +1,1 @@
+"""From recordings to a `trial`: one time base, the span to analyse, and each sensor in the body frame."""
