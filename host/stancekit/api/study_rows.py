@@ -10,7 +10,7 @@ from stancekit.model import options
 from stancekit.model.catalogue.study import EQUILIBRIUM
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity, worst_first
-from stancekit.model.kinds import COP_MODEL, PAIRED_SECTIONS
+from stancekit.model.kinds import PAIRED_SECTIONS
 from stancekit.model.plate_recording import PlateRecording
 from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
 from stancekit.standing.analysis import StandingResult
@@ -66,8 +66,6 @@ def _setup(settings: Mapping[str, Any], inputs: Inputs) -> dict[str, str | float
             f"{site} axes": f"{forward} forward and {settings[f'{site}_up']} up",
             f"{site} sensor height (m)": inputs.numbers.get(f"{site}_height_m", "default"),
         }
-    if settings["cop_model"] is not None:
-        setup[COP_MODEL] = settings["cop_model"].replace("_", " ")
     return setup | {"IMUs": " and ".join(sites)}
 
 

@@ -6,13 +6,12 @@ own in `report.study.pages`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from stancekit.model import options
 from stancekit.model.catalogue import Measure, Section, plate, standing, walking
 from stancekit.model.catalogue.study import EQUILIBRIUM, SACRUM_AREA
 
-COP_MODEL = "COP model"
 PAIRED_SECTIONS = (plate.AGREEMENT, plate.PAIRED_WHITNEY)
 NOAMANI_COP_MEASURES = (
     "cop_mvelo_mm_s",
@@ -35,7 +34,6 @@ class Kind:
     `file_words` has, by file column, a pattern for the words and extensions that mark such a file when a manifest is
     drafted. The tests run on `key_measures`, and `headline` measures are drawn and lead the pages. `methods` describes
     the processing in a few sentences, and `method_version` goes up when its values stop comparing with earlier ones.
-    `narrow_setup` has the entries of an outcome's setup that bear on only some sections' measures.
     """
 
     name: str
@@ -47,7 +45,6 @@ class Kind:
     headline: tuple[str, ...]
     methods: str
     method_version: int = 1
-    narrow_setup: Mapping[str, tuple[Section, ...]] = field(default_factory=dict)
 
     def columns(self, holding: str = "") -> tuple[str, ...]:
         """All of its columns, or those that hold a `file`, a `number` or a `text`."""
@@ -91,7 +88,6 @@ IMU = Kind(
         "and breathing. From one sensor, the COP was that of a single pendulum after a 2 Hz low-pass."
     ),
     method_version=standing.METHOD_VERSION,
-    narrow_setup={COP_MODEL: standing.MODELLED},
 )
 PLATE = Kind(
     name="plate",

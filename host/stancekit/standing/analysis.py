@@ -110,6 +110,8 @@ def analyze_recordings(recordings: Mapping[str, Recording], options: Options, *,
         values |= columns.whitney_measures(whitney_ap, whitney_ml)
     if is_quiet:
         findings += [finding for segment in trial.segments for finding in noise.sway_within_noise(segment)]
+    if tibia is None and is_quiet and trial.calibration is None:
+        findings.append(placement.ALONE)
     if sensed is not None:
         findings += placement.check(placement.facing(sensed), pattern, is_calibrated=bool(trial.calibration))
 

@@ -140,4 +140,4 @@ def _unworn(trial: Trial, segments: Iterable[Segment]) -> str:
 
 def _unaimed(segments: Iterable[Segment]) -> str:
     sites = [segment.site for segment in segments if segment.forward is None]
-    return f"Needs a forward axis that is not vertical (--{sites[0]}-forward)." if sites else ""
+    return f"Needs the {sites[0]}'s forward axis (--{sites[0]}-forward)." if sites else ""

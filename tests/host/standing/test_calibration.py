@@ -89,6 +89,7 @@ def walking():
     """Four steps from the second 1: the hips are carried 2 m, and the shin swings fast and comes back slowly."""
     time_s = PAIR[0].time_s
     push = np.outer(1.6 * (pulse(time_s, 2, 0.25) - pulse(time_s, 4, 0.25)), [1, 0, 0])
+    push[:, 2] = sum(2 * pulse(time_s, at_s, 0.06) for at_s in (2.6, 3.1, 3.6, 4.1))
     swing_deg = sum(25 * (pulse(time_s, at_s, 0.12) - pulse(time_s, at_s + 0.25, 0.15)) for at_s in (2, 3.2))
     return replace(PAIR[0], acc_m_s2=PAIR[0].acc_m_s2 + push), leaning(swing_deg)[1]
 
@@ -119,7 +120,8 @@ def test_without_gyroscopes_a_bow_needs_the_shins_rough_axis():
         (PAIR, {"steps_s": (0, 8)}, "no step shows"),
         (PAIR, {"bow_s": (0, 8)}, "tilts only"),
         (bowing(0), {"bow_s": (0, 8)}, "does not rock"),
-        ((PAIR[0], walking()[1]), {"steps_s": (0, 8)}, "hardly leaves the spot"),
+        ((PAIR[0], walking()[1]), {"steps_s": (0, 8)}, "3 or more steps"),
+        (bowing(-4), {"bow_s": (4, 12)}, "start and end with the person upright"),
         (walking(), {"steps_s": (1.7, 8)}, "already moves"),
         ([no_gyro(each) for each in walking()], {"steps_s": (0, 8)}, "needs the gyroscope"),
         (walking(), {"steps_s": (0, 8), "lean_s": (0, 8)}, "only one"),

@@ -178,8 +178,8 @@ def test_twenty_seconds_show_their_high_chance_level():
         ((SACRUM, TIBIA), {"height_m": None}, "cop_rdist_mm", "cancellation_index", "--height"),
         ((SACRUM, TIBIA), {"mass_kg": None}, "ankle_moment_rms_sagittal_nm", "cop_rdist_mm", "--mass"),
         ((SACRUM, no_gyro(TIBIA)), {"height_m": None}, "cancellation_index", "msc_high", "gyroscopes"),
-        ((SACRUM, TIBIA), {"tibia_forward": "+z"}, "msc_low", "acc_rms_ap_m_s2", "vertical"),
-        ((SACRUM, TIBIA), {"sacrum_forward": "-z"}, "acc_rms_ap_m_s2", "acc_rms_m_s2", "vertical"),
+        ((SACRUM, TIBIA), {"tibia_forward": "+z"}, "msc_low", "acc_rms_ap_m_s2", "--tibia-forward"),
+        ((SACRUM, TIBIA), {"sacrum_forward": "-z"}, "acc_rms_ap_m_s2", "acc_rms_m_s2", "--sacrum-forward"),
     ],
 )
 def test_what_cannot_be_computed_has_a_reason(pair, options, missing, present, reason):

@@ -1,5 +1,6 @@
 """The targets of the standing analysis on recordings of real people."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import stancekit
 from stancekit.model.directions import nearest_axis, parse_direction
 from tests.support import people
 from tests.support.data import real_data
-from tests.support.trials import codes, finding
+from tests.support.trials import assess, codes, finding, no_gyro, rows
 
 
 def test_the_cop_against_plates_and_whole_body_dynamics():
@@ -38,9 +39,9 @@ def test_quiet_stands_are_steady():
 
 @pytest.mark.parametrize("truth", ["fall", "step", "walk", "bend"])
 def test_movement_is_unreliable_for_its_own_reason(truth):
-    rows = people.worn_trials(truth=truth)
-    assert len(rows) >= 8
-    for row in rows:
+    trials = people.worn_trials(truth=truth)
+    assert len(trials) >= 8
+    for row in trials:
         for sensors in (row, row | {"tibia": ""}):
             result = people.assess_worn(sensors)
             assert result.trust == "unreliable", row["trial"]
@@ -96,3 +97,42 @@ def test_inspect_finds_the_standing_after_some_movement():
     assert stancekit.analyze(path).trust == "unreliable"
     assert end_s - start_s > 20
     assert stancekit.analyze(path, start_s=start_s, end_s=end_s).trust == "good"
+
+
+@pytest.mark.parametrize("has_gyro", [True, False])
+def test_the_first_moments_of_a_step_are_never_trimmed_away(has_gyro):
+    for row in people.worn_trials("voisard") + people.worn_trials("sfu", "step")[::2]:
+        pair = [each if has_gyro else no_gyro(each) for each in people.worn_pair_of(row)]
+        away_m_s2 = np.linalg.norm(pair[0].acc_m_s2 - pair[0].acc_m_s2[:200].mean(axis=0), axis=1)
+        onset_s = pair[0].time_s[np.argmax(away_m_s2 > 1.5)]
+        for end_s in np.arange(max(onset_s, 4), onset_s + 0.7, 0.15):
+            cut = [rows(each, each.time_s < end_s) for each in pair]
+            trimmed, whole = (assess(*cut, **span, **axes(row)) for span in ({}, {"start_s": 0}))
+            assert trimmed.trust == "unreliable" or whole.trust != "unreliable", (row["trial"], end_s)
+
+
+def axes(row):
+    return {f"{site}_forward": row[f"{site}_forward"] or None for site in ("sacrum", "tibia")}
+
+
+def test_handling_is_found_with_a_gyroscope_in_degrees():
+    (recording,) = people.worn_pair_of(people.worn_trials("felius")[0])
+    result = stancekit.analyze(replace(recording, gyr_rad_s=np.degrees(recording.gyr_rad_s)))
+    assert result.measures == pytest.approx(stancekit.analyze(recording).measures)
+
+
+@pytest.mark.parametrize("row", range(0, 8, 2))
+def test_any_span_around_a_walk_gives_the_right_axis_or_a_reason_and_a_bow_gives_none(row):
+    walk, bow = (people.worn_trials("sfu", truth)[row] for truth in ("walk", "bend"))
+    errors_deg = []
+    for start_s in np.arange(3.2, 9, 0.5):
+        with suppress(stancekit.InputError):
+            result = stancekit.analyze(*people.worn_pair_of(walk), steps_s=(start_s, 15), end_s=3.1)
+            errors_deg.append(max(people.heading_errors_deg(walk, result)))
+    assert len(errors_deg) >= 3
+    assert max(errors_deg) < 30
+    for sensors in (1, 2):
+        with pytest.raises(stancekit.InputError):
+            stancekit.analyze(*people.worn_pair_of(bow)[:sensors], steps_s=(3.5, 13), end_s=3.4)
+        with pytest.raises(stancekit.InputError):
+            stancekit.analyze(*people.worn_pair_of(walk)[:sensors], bow_s=(3.5, 15), end_s=3.4)

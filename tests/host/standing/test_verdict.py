@@ -136,7 +136,10 @@ def test_handling_is_left_out(at_s, has_gyro):
     assert (result.trust, "handling_trimmed" in codes(result)) == ("good", True)
     expected = assess(SACRUM, TIBIA, **span_s).measures["acc_jerk_m2_s5"]
     assert result.measures["acc_jerk_m2_s5"] == pytest.approx(expected, rel=0.01)
-    assert assess(sacrum, TIBIA, start_s=0).settings["duration_s"] == 30
+    whole = assess(sacrum, TIBIA, start_s=0)
+    assert whole.settings["duration_s"] == 30
+    advised = [float(each.rstrip(".")) for each in finding(whole, "shaken_end").advice.split()[-3::2]]
+    assert advised == pytest.approx(list(span_s.values()), abs=0.1)
 
 
 @pytest.mark.parametrize("at_s", [0.6, 29.3])
@@ -158,8 +161,21 @@ def test_a_slow_bow_is_unreliable_and_its_advice_works():
 
 
 def test_a_cop_beyond_the_feet_is_no_standing_persons():
-    lean_deg = 11 * np.sin(2 * np.pi * 0.1 * TIME_S)
+    lean_deg = 9 * np.sin(2 * np.pi * 0.1 * TIME_S)
     result = assess(tilted(SACRUM, lean_deg), tilted(TIBIA, lean_deg))
     assert "further than a foot is long" in finding(result, "cop_implausible").observation
     assert result.trust == "unreliable"
     assert assess(tilted(SACRUM, lean_deg / 2), tilted(TIBIA, lean_deg / 2)).trust == "good"
+
+
+def test_a_slow_crouch_is_unreliable():
+    assert codes(assess(SACRUM, tilted(TIBIA, 20 * pulse(TIME_S, 15, 1.5))), "error") == {"bow"}
+
+
+def test_the_cops_speed_in_a_quarter_of_a_trial_is_within_a_tenth_of_the_wholes():
+    ratios = []
+    for seed in range(8):
+        pair = lifelike_trial(seed, duration_s=60)[1]
+        pieces = [assess(*pair, start_s=at_s, end_s=at_s + 15).measures["cop_mvelo_mm_s"] for at_s in range(0, 60, 15)]
+        ratios.append(np.mean(pieces) / assess(*pair).measures["cop_mvelo_mm_s"])
+    assert np.median(ratios) == pytest.approx(1, abs=0.1)

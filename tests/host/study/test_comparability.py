@@ -89,7 +89,10 @@ def test_limits_and_intervals_reach_the_tables_and_leave_a_trial_ok(tmp_path):
     assert "msc_low" in findings.loc["short_for_coherence", "limits"].split()
     assert "single_pendulum" in {each.code for each in person_findings(study, people_of(study)[0])}
     changes = study.tables["changes"].set_index("measure")
-    assert "COP model: two link, then single pendulum" in changes.loc["cop_mvelo_mm_s", "setup_differences"]
+    assert "2, then 2 (single pendulum)" in changes.loc["cop_mvelo_mm_s", "setup_differences"]
+    again = analyze_table(measures)
+    assert set(again.tables["changes"]["verdict"]) == {"not comparable"}
+    assert list(again.tables["measures"]["limits"]) == list(measures["limits"])
     alone = stancekit.analyze(tmp_path / rows[0]["sacrum"], tmp_path / rows[0]["tibia"], height_m=1.75, **FORWARD)
     intervals = study.tables["trial_intervals"].query("session == '1'").set_index("measure")
     assert {name: (row.low, row.high) for name, row in intervals.iterrows()} == alone.intervals

@@ -37,7 +37,7 @@ def _measures(results: Mapping[str, Result]) -> _Table:
             result.trust,
             any(finding.code == "simulated" for finding in result.findings),
             *map(result.measures.get, names),
-            result.settings.get("method_version", 1),
+            standing.method_name(result.settings.get("method_version", 1), result.findings),
         ]
         for source, result in results.items()
     ]

@@ -1,6 +1,9 @@
 """The measures of a standing trial."""
 
+from collections.abc import Iterable
+
 from stancekit.model.catalogue.measure import Measure, Section
+from stancekit.model.findings import Finding
 
 METHOD_VERSION = 2  # goes up whenever the same recording would give values that do not compare with earlier ones
 
@@ -239,3 +242,8 @@ MODELLED = (COP, COP_BY_AXIS, COM_ISWAY, DYNAMICS, ABSOLUTE_LOADS)
 
 def names(*sections: Section) -> tuple[str, ...]:
     return tuple(measure.name for section in sections for measure in section.measures)
+
+
+def method_name(version: int, findings: Iterable[Finding]) -> str:
+    """Values compare only where this is the same."""
+    return f"{version}{' (single pendulum)' * any(each.code == 'single_pendulum' for each in findings)}"

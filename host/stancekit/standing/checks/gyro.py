@@ -20,7 +20,7 @@ DEAD_GAIN = 0.03
 REVERSED_CORRELATION = -0.7
 CLOSE_CORRELATION = 0.9
 TIBIA_GAIN = (0.65, 1.5)
-MIN_SLOW_CHECK_S = 10.0  # a shorter trial holds too few slow swings to compare
+MIN_SLOW_CHECK_S = 15.0  # a shorter trial holds too few slow swings to compare
 
 
 def check(segment: Segment) -> tuple[Segment, list[Finding]]:

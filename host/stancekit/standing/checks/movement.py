@@ -21,7 +21,9 @@ STEP_TIBIA_RATE_RAD_S = math.radians(35)
 FALL_TILT_RAD = {"tibia": math.radians(25), "sacrum": math.radians(35)}
 FALL_DROP_M_S2 = 0.4 * GRAVITY_M_S2
 FALL_LASTS_S = 0.2
-BOW_TILT_RAD = math.radians(14)  # of the sacrum; real people on foam or on one leg stay under 8°
+# In real balance tasks the sacrum stays within 5° of its usual posture. Wild hip sway passes 10°, but not for long.
+BOW_TILT_RAD = math.radians(14)
+HELD_TILT_RAD, HELD_S = math.radians(10), 2.5
 BOW_WINDOW_S = 0.5
 MARGIN_S = 1.0
 
@@ -32,7 +34,7 @@ def check(segments: list[Segment], span_s: Span, known_steps_s: Sequence[Span]) 
     fallen = _spans(np.logical_or.reduce(falls), span_s[0])
     fallen = [span for span in fallen if span[1] - span[0] >= FALL_LASTS_S]
     stepped = sorted([*_spans(np.logical_or.reduce(steps), span_s[0]), *known_steps_s])
-    bowed = _bows(segments[0], span_s[0])
+    bowed = sorted(span for segment in segments for span in _bows(segment, span_s[0]))
     disturbed = sorted(stepped + fallen + bowed)
     if not disturbed:
         return []
@@ -52,20 +54,21 @@ def check(segments: list[Segment], span_s: Span, known_steps_s: Sequence[Span]) 
         if stepped[-1][0] - stepped[0][0] > 2 * MARGIN_S:
             what += f" The last such movement is at {stepped[-1][0]:.1f} s."
     else:
-        code, what = "bow", f"The person seems to bend over, or the sacrum's sensor slips, at {bowed[0][0]:.1f} s."
+        code, what = "bow", f"The person seems to bend over or crouch, or a sensor slips, at {bowed[0][0]:.1f} s."
     return [Finding(Severity.ERROR, code, f"{what} This is not quiet stance.", advice)]
 
 
-def _bows(sacrum: Segment, start_s: float) -> list[Span]:
+def _bows(segment: Segment, start_s: float) -> list[Span]:
     """Each lasts for as long as the tilt stays above a quarter of the limit, since a slow bow takes its time."""
     width = round(BOW_WINDOW_S * ANALYSIS_RATE_HZ)
-    postures = sacrum.acc_m_s2[: len(sacrum.acc_m_s2) // width * width].T.reshape(3, -1, width).mean(axis=2).T
+    postures = segment.acc_m_s2[: len(segment.acc_m_s2) // width * width].T.reshape(3, -1, width).mean(axis=2).T
     postures /= np.linalg.norm(postures, axis=1, keepdims=True)
     tilts_rad = 2 * np.arcsin(np.minimum(np.linalg.norm(postures - median(postures), axis=1) / 2, 1))
     return [
         (start_s + first * BOW_WINDOW_S, start_s + last * BOW_WINDOW_S)
         for first, last in runs(tilts_rad > BOW_TILT_RAD / 4)
         if tilts_rad[first:last].max() > BOW_TILT_RAD
+        or (tilts_rad[first:last] > HELD_TILT_RAD).sum() * BOW_WINDOW_S >= HELD_S
     ]
 
 

@@ -47,6 +47,13 @@ def check(faces: Facing, strategy: Strategy | None, *, is_calibrated: bool) -> l
     return [Finding(Severity.INFO, "placement_unchecked", observation, advice)] + [_UNVERIFIED] * doubted
 
 
+ALONE = Finding(
+    Severity.INFO,
+    "placement_unchecked",
+    "Placement was not checked. One sensor cannot show that it sat on the sacrum, or which way it faced.",
+)
+
+
 def same_recording(sacrum: Segment, tibia: Segment) -> list[Finding]:
     upper, lower = sacrum.acc_m_s2[:, 2], tibia.acc_m_s2[:, 2]
     if not (upper.std() > 1e-6 and np.abs(upper - lower).max() < 1e-9):

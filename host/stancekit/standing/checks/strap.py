@@ -15,6 +15,7 @@ KNOCK_M_S2 = 0.6  # twice the largest jolt in the real recordings
 KNOCK_OVER_TYPICAL = 10.0
 SERIOUS_KNOCK_M_S2 = 2.0
 SHIFT_RAD = math.radians(1)
+SHIFT_SURE_S = 30.0  # in a shorter trial one slow swing looks like a shift, so it must be larger
 SHIFT_OVER_SWAY = 4.0  # a steady drift reaches 3.5
 SHIFT_WITHIN_S = 1.5
 SHIFT_ABRUPT_SHARE = 0.7
@@ -62,7 +63,7 @@ def _lasting_shift(tilt_rad: Spectra, rate_hz: float) -> tuple[float, float] | N
     explained = np.abs(np.cumsum(tilt_rad)[before - 1]) ** 2 / (before * (count - before))
     split = int(before[explained.argmax()])
     shift = tilt_rad[split:].mean() - tilt_rad[:split].mean()
-    if abs(shift) < SHIFT_RAD:
+    if abs(shift) < SHIFT_RAD * max(SHIFT_SURE_S * rate_hz / count, 1):
         return None
     along = (tilt_rad * shift.conjugate()).real / abs(shift)
     sway = math.sqrt((along[:split].var() * split + along[split:].var() * (count - split)) / count)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from stancekit.standing.preparation.timebase import Samples
 MAX_LEAN_RATIO = 2.0
 SWAPPED_RATIO = 1.5
 DISAGREEMENT_RAD = math.radians(70)
-MAX_TURN_RAD_S = 35.0  # 2000 °/s; no shin turns faster, so such numbers are in deg/s
+MAX_TURN_RAD_S = 15.0  # nothing turns faster in walking, so larger numbers are in deg/s
 _MOVEMENTS = {"lean": "The lean shows", "bow": "The bow shows", "steps": "The steps show"}
 
 
@@ -31,8 +31,8 @@ class Calibration:
 
     kind: str
     forwards: Mapping[str, Array]
-    exchanged: bool = False
-    findings: list[Finding] = field(default_factory=list)
+    exchanged: bool
+    findings: list[Finding]
 
 
 def request_around(sensors: list[Samples], options: Options) -> tuple[float | None, float | None]:
@@ -67,7 +67,9 @@ def _by_lean(rows: list[Array], sources: list[str]) -> Calibration:
         headings.forward_by_tilt(each, headings.MIN_LEAN_RAD, source, "--lean")
         for each, source in zip(tilts, sources, strict=True)
     ]
-    findings = _unfinished("lean", tilts)
+    observation = "The person is still leaning when --lean ends, so their return may be counted as sway."
+    advice = "Make --lean include the return to upright, or set --start after it."
+    findings = [Finding(Severity.WARNING, "lean_unfinished", observation, advice)] * any(not t.returned for t in tilts)
     angles_deg = [math.degrees(each.angle_rad) for each in tilts]
     if max(angles_deg) > MAX_LEAN_RATIO * min(angles_deg):
         observation = (
@@ -80,21 +82,29 @@ def _by_lean(rows: list[Array], sources: list[str]) -> Calibration:
 
 
 def _by_bow(rows: list[Array], sources: list[str]) -> Calibration:
+    if all(len(headings.footfalls(each[:, :3])) > headings.MIN_FOOTFALLS for each in rows):
+        raise InputError(f"{sources[0]}: the person seems to walk during --bow. Give that span as --steps instead.")
     tilts = [headings.tilt(each[:, :3]) for each in rows]
     exchanged = tilts[-1].angle_rad > max(SWAPPED_RATIO * tilts[0].angle_rad, headings.MIN_BOW_RAD)
     if exchanged:
         rows, sources, tilts = rows[::-1], sources[::-1], tilts[::-1]
     forwards = [headings.forward_by_tilt(tilts[0], headings.MIN_BOW_RAD, sources[0], "--bow")]
     forwards += [headings.rocking_line(each, sources[1]) for each in rows[1:]]
-    return _calibration("bow", forwards, exchanged, _unfinished("bow", tilts[:1]))
+    if not tilts[0].returned:  # a span that starts in mid-bow would take the way back for forward
+        raise InputError(f"{sources[0]}: --bow must start and end with the person upright. Check the times.")
+    return _calibration("bow", forwards, exchanged, [])
 
 
 def _by_steps(rows: list[Array], sources: list[str]) -> Calibration:
     for values, source in zip(rows, sources, strict=True):
         if values.shape[1] == 3:
             raise InputError(f"{source}: --steps needs the gyroscope. Without one, use --lean or --bow.")
-    if max(map(headings.fastest_turn_rad_s, rows)) > MAX_TURN_RAD_S:
-        rows = [np.hstack([values[:, :3], np.radians(values[:, 3:])]) for values in rows]
+    rows = [
+        np.hstack([each[:, :3], np.radians(each[:, 3:])])
+        if headings.fastest_turn_rad_s(each) > MAX_TURN_RAD_S
+        else each
+        for each in rows
+    ]
     turns_rad_s = [headings.fastest_turn_rad_s(each) for each in rows]
     exchanged = turns_rad_s[0] > SWAPPED_RATIO * turns_rad_s[-1]
     if exchanged:
@@ -112,12 +122,6 @@ def _calibration(kind: str, forwards: list[Array], exchanged: bool, findings: li
         advice = "Give the sacrum's file first, and check the person's other trials."
         findings.append(Finding(Severity.WARNING, "sensors_swapped", observation, advice))
     return Calibration(kind, dict(zip(("sacrum", "tibia"), forwards, strict=False)), exchanged, findings)
-
-
-def _unfinished(kind: str, tilts: list[headings.Tilt]) -> list[Finding]:
-    observation = f"The person is not upright again when --{kind} ends, so their return may be counted as sway."
-    advice = f"Make --{kind} include the return to upright, or set --start after it."
-    return [Finding(Severity.WARNING, "lean_unfinished", observation, advice)] * (not all(t.returned for t in tilts))
 
 
 def level_forward(sensor: Samples, calibration: Calibration, up: Array) -> Array:

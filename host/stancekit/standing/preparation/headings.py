@@ -11,6 +11,7 @@ import numpy as np
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 from stancekit.signals.filters import integral, lowpass
+from stancekit.signals.runs import runs
 from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 TILT_CUTOFF_HZ = 0.5  # above this an accelerometer no longer reads tilt
@@ -21,10 +22,13 @@ MAX_STRAY_SHARE = 0.5
 SWING_CUTOFF_HZ = 5.0
 MIN_SWING_RAD_S = math.radians(120)
 SWING_SHARE = 0.8  # of the fastest turn
-STILL_RAD_S = math.radians(15)
-SETTING_OFF_M_S2 = 0.5
-SETTING_OFF_S = (0.5, 2.0)  # before and after the first clear acceleration
-MIN_WALK_M = 0.25
+FOOTFALL_M_S2 = 1.2  # in the size of the sacrum's acceleration
+MIN_FOOTFALLS = 3
+WALKING_TILT_RAD = math.radians(20)
+SETTING_OFF_S = (0.9, 3.0)  # how long before the first footfall the person may still have stood
+TRAVEL_S = 1.2  # after it
+STILL_M_S2 = 0.25
+MIN_WALK_M_S = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,12 @@ def tilt(acc_m_s2: Array) -> Tilt:
     toward = _unit(angles_rad**2 @ lean)  # the deepest part is the least disturbed by sway
     along, angle_rad = lean @ toward, float(angles_rad.max())
     stray_rad = max(np.linalg.norm(lean - np.outer(along, toward), axis=1).max(), -along.min())
-    return Tilt(toward, angle_rad, bool(angles_rad[-1] < angle_rad / 3), bool(stray_rad <= MAX_STRAY_SHARE * angle_rad))
+    return Tilt(
+        toward,
+        angle_rad,
+        bool(angles_rad[-1] < angle_rad / 3),
+        bool(stray_rad <= MAX_STRAY_SHARE * angle_rad and len(runs(angles_rad > angle_rad / 2)) == 1),
+    )
 
 
 def forward_by_tilt(found: Tilt, least_rad: float, source: str, option: str) -> Array:
@@ -100,30 +109,38 @@ def forward_by_swing(values: Array, source: str) -> Array:
     return _unit(np.cross(up, swing.mean(axis=0)))
 
 
+def footfalls(acc_m_s2: Array) -> list[int]:
+    """The rows at which a sensor on the trunk begins each bounce."""
+    size_m_s2 = lowpass(np.linalg.norm(acc_m_s2, axis=1), SWING_CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ)
+    return [first for first, _ in runs(size_m_s2 - np.median(size_m_s2) > FOOTFALL_M_S2)]
+
+
 def forward_by_travel(values: Array, source: str) -> Array:
     """The way that the sensor is carried as the person sets off, before its errors have had time to add up."""
     from scipy.spatial.transform import Rotation  # slow to import, and most trials have no steps
 
-    rates, rest = _turning_rad_s(values), _at_rest(values[:, :3])
-    pushed = np.linalg.norm(lowpass(values[:, :3], SWING_CUTOFF_HZ, rate_hz=ANALYSIS_RATE_HZ) - rest, axis=1)
-    onset = int((pushed > SETTING_OFF_M_S2).argmax())
-    is_pushed = (pushed[: round(UPRIGHT_S * ANALYSIS_RATE_HZ)] > SETTING_OFF_M_S2).any()
-    if is_pushed or np.linalg.norm(_at_rest(np.abs(rates))) > STILL_RAD_S:
-        raise InputError(f"{source}: the person already moves when --steps starts. Start it a second before they do.")
-    before, after = (round(seconds * ANALYSIS_RATE_HZ) for seconds in SETTING_OFF_S)
-    first = max(onset - before, round(UPRIGHT_S * ANALYSIS_RATE_HZ))
-    rest = values[:first, :3][-before:].mean(axis=0)
-    pose, moved_m_s2 = Rotation.identity(), []
-    for row in range(first, min(onset + after, len(values))):
-        pose *= Rotation.from_rotvec(rates[row] / ANALYSIS_RATE_HZ)
-        moved_m_s2.append(pose.apply(values[row, :3]) - rest)
-    travel_m = integral(np.array(moved_m_s2), rate_hz=ANALYSIS_RATE_HZ).sum(axis=0) / ANALYSIS_RATE_HZ
-    travel_m -= _unit(rest) * (travel_m @ _unit(rest))
-    if np.linalg.norm(travel_m) < MIN_WALK_M:
+    landings, window = footfalls(values[:, :3]), round(UPRIGHT_S * ANALYSIS_RATE_HZ)
+    if len(landings) < MIN_FOOTFALLS or tilt(values[:, :3]).angle_rad > WALKING_TILT_RAD:
+        raise InputError(f"{source}: --steps must hold {MIN_FOOTFALLS} or more steps, walked upright. Check the times.")
+    latest, earliest = (max(landings[0] - round(each * ANALYSIS_RATE_HZ), 0) for each in SETTING_OFF_S)
+    unrest_m_s2 = {
+        end: np.linalg.norm(values[end - window : end, :3].std(axis=0)) for end in range(earliest + window, latest, 5)
+    }
+    if min(unrest_m_s2.values(), default=math.inf) > STILL_M_S2:
         raise InputError(
-            f"{source}: the person hardly leaves the spot during --steps. It must hold a few steps straight ahead."
+            f"{source}: the person already moves when --steps starts. Start it two seconds before they do."
         )
-    return _unit(travel_m)
+    first = max(end for end, each in unrest_m_s2.items() if each <= 1.5 * min(unrest_m_s2.values()))
+    rest, bias_rad_s = values[first - window : first, :3].mean(axis=0), np.median(values[:first, 3:], axis=0)
+    pose, moved_m_s2 = Rotation.identity(), []
+    for row in values[first : landings[0] + round(TRAVEL_S * ANALYSIS_RATE_HZ)]:
+        pose *= Rotation.from_rotvec((row[3:] - bias_rad_s) / ANALYSIS_RATE_HZ)
+        moved_m_s2.append(pose.apply(row[:3]) - rest)
+    pace_m_s = integral(np.array(moved_m_s2), rate_hz=ANALYSIS_RATE_HZ)[landings[0] - first :].mean(axis=0)
+    pace_m_s -= _unit(rest) * (pace_m_s @ _unit(rest))
+    if np.linalg.norm(pace_m_s) < MIN_WALK_M_S:
+        raise InputError(f"{source}: the person hardly leaves the spot during --steps. They must walk straight ahead.")
+    return _unit(pace_m_s)
 
 
 def _turning_rad_s(values: Array) -> Array:

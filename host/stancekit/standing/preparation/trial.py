@@ -8,7 +8,7 @@ import numpy as np
 from stancekit.model import directions
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
-from stancekit.model.findings import Finding
+from stancekit.model.findings import Finding, Severity
 from stancekit.model.sensor_recording import Recording
 from stancekit.signals.runs import Span
 from stancekit.standing.body.evidence import SensedBody
@@ -22,7 +22,7 @@ from stancekit.standing.preparation.calibration import (
     level_forward,
     request_around,
 )
-from stancekit.standing.preparation.handling import Ends, examine_ends
+from stancekit.standing.preparation.handling import examine_ends
 from stancekit.standing.preparation.segment import Segment
 from stancekit.standing.preparation.span import choose_span
 from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ, Samples, usable_samples
@@ -68,10 +68,10 @@ def prepare_trial(recordings: Mapping[str, Recording], options: Options, *, trim
         stated = [None, None]
 
     rows = [sensor.on_grid(span_s) for sensor in sensors]
-    ends = examine_ends(rows, span_s[0]) if trim else Ends()
+    ends = examine_ends(sensors, rows, span_s[0], trim=trim)
     first, last = ends.handled
     span_s = span_s[0] + first / ANALYSIS_RATE_HZ, span_s[1] - last / ANALYSIS_RATE_HZ
-    findings += noticed + ends.finding() + (calibration.findings if calibration else [])
+    findings += noticed + (calibration.findings if calibration else [])
 
     segments, unworn_sites = [], []
     for sensor, values, forward in zip(sensors, rows, stated, strict=True):
@@ -88,6 +88,7 @@ def prepare_trial(recordings: Mapping[str, Recording], options: Options, *, trim
 
     moved = movement.check(segments, span_s, ends.carried_s)
     findings += moved or [finding for segment in segments for finding in strap.check(segment, span_s[0])]
+    findings += [each for each in ends.findings(span_s) if not moved or each.severity is Severity.INFO]
     if len(segments) == 2:
         findings += placement.same_recording(*segments)
         if calibration and calibration.kind == "bow":

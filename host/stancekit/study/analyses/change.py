@@ -19,7 +19,7 @@ from stancekit.model.kinds import WALKING
 from stancekit.study.analyses.tables import Row, Tables
 from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
 from stancekit.study.data.protocols import sources_of
-from stancekit.study.data.setups import differences, visit_setups, without_bearing
+from stancekit.study.data.setups import differences, visit_setups
 from stancekit.study.stats import detectable_change
 from stancekit.study.stats.results import ALPHA
 
@@ -40,7 +40,7 @@ class RetestError:
     n: int
     across: str
     trials_averaged: float
-    method_version: int = 1
+    method_version: str
 
 
 Errors = Mapping[tuple[str, str], RetestError]  # by measure and the condition's identity
@@ -64,7 +64,7 @@ def errors_in(rows: Iterable[Row], conditions: Conditions) -> Errors:
             int(row["n"]),
             row["across"],
             _at_least_one(row["trials_averaged"]),
-            int(_at_least_one(row[METHOD_COLUMN])),
+            row[METHOD_COLUMN] or "1",
         )
         for row in rows
         if (row["sem"] or 0) > 0 and row["n"] >= MIN_RETEST_PEOPLE
@@ -88,7 +88,7 @@ def read_errors(path: Path) -> Errors:
         row: Row = dict.fromkeys((*needed, "trials_averaged", METHOD_COLUMN), "") | dict(
             zip(headers, cells, strict=False)
         )
-        for name in ("n", "sem", "trials_averaged", METHOD_COLUMN):
+        for name in ("n", "sem", "trials_averaged"):
             if (number := number_in(row[name], mark)) is None:
                 raise InputError(f"{path}, line {line}, column {name}: {row[name][:40]!r} is not a number.")
             row[name] = number
@@ -103,7 +103,7 @@ def read_errors(path: Path) -> Errors:
 
 def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
     """Every later visit against the first and against the one before it, and the trend over three or more."""
-    setups, ignored = visit_setups(dataset), without_bearing(dataset)
+    setups = visit_setups(dataset)
     for (subject, condition, measure), visits in _histories(dataset, errors).items():
         error = errors.get((measure, dataset.conditions.identity(condition)))
         who = {"subject": subject, "condition": condition, "measure": measure}
@@ -111,7 +111,7 @@ def add_changes(dataset: Dataset, tables: Tables, errors: Errors) -> None:
             change = after.value - before.value
             mdc, basis, verdict_beyond = _threshold(error, before, after, visits)
             old, new = (setups[subject, visit.number, condition] for visit in (before, after))
-            changed = differences(old, new, ignored[measure])
+            changed = differences(old, new)
             verdict = UNKNOWN if math.isnan(mdc) else verdict_beyond if abs(change) > mdc else WITHIN_ERROR
             tables.add(
                 "changes",

@@ -126,15 +126,20 @@ def _unlike_setups(dataset: Dataset, tables: Tables) -> list[Finding]:
     return findings
 
 
-def other_method(dataset: Dataset, what: str, versions: Mapping[str, Iterable[int]]) -> list[Finding]:
+def other_method(dataset: Dataset, what: str, versions: Mapping[str, Iterable[str]]) -> list[Finding]:
     """`versions` are those behind another study's values, by measure."""
     unlike = [
         name
         for name in dataset.key_measures
         if name in versions and set(versions[name]) != set(dataset.method_versions[name])
     ]
-    observation = f"{what} was made by another version of the analysis, so it may not hold for {some(unlike, 3)}."
-    advice = "Run that study again from its recordings."
+    theirs, ours = ({each for name in unlike for each in own[name]} for own in (versions, dataset.method_versions))
+    observation = (
+        f"{what} is from version {some(sorted(theirs))} of the analysis, and this study from {some(sorted(ours))}."
+    )
+    advice = (
+        "The COP's values do not compare between them. Analyse both studies in the same way, from their recordings."
+    )
     return [Finding(Severity.WARNING, "method_changed", observation, advice)] * bool(unlike)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stancekit.study.analyses.tables import Row, Tables
 from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
-from stancekit.study.data.setups import Setup, differences, visit_setups, without_bearing
+from stancekit.study.data.setups import Setup, differences, visit_setups
 from stancekit.study.stats import NotEstimable, detectable_change, icc_band, reliability
 
 FORMS = ("icc_2_1", "icc_2_k", "icc_3_1", "icc_3_k", "icc_1_1", "icc_1_k")
@@ -41,14 +41,13 @@ def add_reliability(dataset: Dataset, tables: Tables, visits: Sequence[int]) -> 
     if len(dataset.group_of) < 2 or not (across_sessions or has_repeats):
         tables.skip("reliability", "", "Needs 2 people with repeated sessions or trials.")
         return
-    ignored = without_bearing(dataset)
-    unlike = {each: _unlike_visits(dataset, visits, each) if across_sessions else {} for each in set(ignored.values())}
+    unlike = _unlike_visits(dataset, visits) if across_sessions else {}
     for measure in dataset.measures:
         by_visit = {visit: dataset.by_condition(measure, visit) for visit in (visits if across_sessions else [])}
         for condition in (*dataset.conditions.labels, WHOLE_PROTOCOL):
             if columns := {visit: wide[condition] for visit, wide in by_visit.items() if condition in wide}:
                 scores = pd.DataFrame(columns)
-                for subject, visit in unlike[ignored[measure]].get(condition, ()):
+                for subject, visit in unlike.get(condition, ()):
                     if subject in scores.index and visit in scores:
                         scores.loc[subject, visit] = np.nan
                 _add(dataset, tables, "reliability", measure, condition, "sessions", scores)
@@ -57,15 +56,13 @@ def add_reliability(dataset: Dataset, tables: Tables, visits: Sequence[int]) -> 
                 _add(dataset, tables, table, measure, condition, "trials", dataset.by_repeat(measure, condition))
 
 
-def _unlike_visits(
-    dataset: Dataset, visits: Sequence[int], ignored: frozenset[str]
-) -> dict[str, list[tuple[str, int]]]:
+def _unlike_visits(dataset: Dataset, visits: Sequence[int]) -> dict[str, list[tuple[str, int]]]:
     """By condition, the visits recorded unlike the person's first. Where most are, that is the study's design."""
     first: dict[tuple[str, str], list[Setup]] = {}
     later: dict[str, dict[tuple[str, int], bool]] = {}
     for (subject, visit, condition), setups in sorted(visit_setups(dataset).items()):
         if visit in visits and (earliest := first.setdefault((subject, condition), setups)) is not setups:
-            later.setdefault(condition, {})[subject, visit] = bool(differences(earliest, setups, ignored))
+            later.setdefault(condition, {})[subject, visit] = bool(differences(earliest, setups))
     return {
         condition: [key for key, differs in own.items() if differs]
         for condition, own in later.items()

@@ -12,6 +12,7 @@ from stancekit.files.manifests.cells import commonest_spellings
 from stancekit.files.manifests.overlooked import STATED_STATUSES, overlooked
 from stancekit.files.manifests.trial import Trial
 from stancekit.model.catalogue import Measure
+from stancekit.model.catalogue.standing import method_name
 from stancekit.model.catalogue.study import PROTOCOL_SCORES
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity, trust_of
@@ -95,7 +96,8 @@ def _frames(
     usable = pd.concat([design[["subject", "visit", "condition", "repeat"]].assign(used=used), usable], axis=1)
     means = usable.groupby(["subject", "visit", "condition"], sort=False)[list(measured)].mean()
     means = pd.concat([means, protocol_scores(means, manifest.conditions)]).dropna(how="all", axis=1)
-    return pd.concat([design, measured], axis=1), usable, means
+    later = ["limits", METHOD_COLUMN]  # last, so that the first release's columns keep their places
+    return pd.concat([design.drop(columns=later), measured, design[later]], axis=1), usable, means
 
 
 def _outcomes(attempts: Sequence[Attempt], renamed: Renamed) -> dict[str, Outcome]:
@@ -132,7 +134,7 @@ def _design(
             "fall": int(trial.fall),
             **_state(trial, attempts[trial.line], manifest.names_files),
             "files": "; ".join(trial.texts[column] for column in trial.files),
-            METHOD_COLUMN: _method_version(trial, manifest.names_files),
+            METHOD_COLUMN: _method_version(trial, attempts[trial.line], manifest.names_files),
             "sensor": trial.texts.get("sensor", ""),
             **{name: trial.numbers.get(name, math.nan) for name in ("height_m", "mass_kg", "age_y", *scores)},
             **{name: spellings.get(trial.texts.get(name, "")) for name in categories},
@@ -163,15 +165,16 @@ def _state(trial: Trial, attempts: Sequence[Attempt], names_files: bool) -> dict
         "status": status,
         "problem": " ".join(errors + grave),
         "warnings": " ".join(warnings),
-        "limits": " ".join(limits),
+        "limits": " ".join(limits) if names_files else trial.texts.get("limits", ""),
     }
 
 
-def _method_version(trial: Trial, names_files: bool) -> int:
+def _method_version(trial: Trial, attempts: Sequence[Attempt], names_files: bool) -> str:
     """A table that states none was made before the first change of method."""
-    if names_files:
-        return max((kind.method_version for kind in kinds_of(trial)), default=1)
-    return int(trial.numbers.get(METHOD_COLUMN, 1))
+    if not names_files:
+        return trial.texts.get(METHOD_COLUMN, "1").removesuffix(".0")
+    findings = (finding for each in attempts if each.outcome for finding in each.outcome.findings)
+    return method_name(max((kind.method_version for kind in kinds_of(trial)), default=1), findings)
 
 
 def _nothing_usable(manifest: Manifest, design: pd.DataFrame) -> str:

@@ -70,13 +70,13 @@ class Dataset:
         return known.reindex(self.group_of.index).fillna(constant)
 
     @cached_property
-    def method_versions(self) -> dict[str, list[int]]:
+    def method_versions(self) -> dict[str, list[str]]:
         """By measure, the versions of the analysis behind its values, the earliest first."""
         versions = self.trials[METHOD_COLUMN].to_numpy()
         known = {
             name: self.usable[name].notna() if name in self.usable else self.usable["used"] for name in self.measures
         }
-        return {name: np.unique(versions[rows.to_numpy()]).tolist() or [1] for name, rows in known.items()}
+        return {name: np.unique(versions[rows.to_numpy()]).tolist() or ["1"] for name, rows in known.items()}
 
     def by_condition(self, measure: str, visit: int | None = None) -> pd.DataFrame:
         """People's means, one row a person and one column a condition, without empty rows or columns."""

@@ -1,7 +1,7 @@
 """Whether trials were recorded and processed alike."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from stancekit.model.ranges import SAME_SETTING_SHARE
 from stancekit.study.data.dataset import METHOD_COLUMN, WHOLE_PROTOCOL, Dataset
@@ -18,7 +18,7 @@ def trial_setups(dataset: Dataset) -> dict[int, Setup]:
     for line, sensor, version in zip(used.index.tolist(), used["sensor"], used[METHOD_COLUMN], strict=True):
         outcomes = dataset.outcomes[line]
         setup: dict[str, str | float] = {"sensor": sensor} if sensor else {}
-        setup["version of the analysis"] = str(version)
+        setup["version of the analysis"] = version
         setup |= {"kind of trial": " and ".join(outcomes)} if outcomes else {}
         setups[line] = setup | {name: value for each in outcomes.values() for name, value in each.setup.items()}
     return setups
@@ -49,25 +49,13 @@ def distinct(setups: Iterable[Setup]) -> dict[str, list[str | float]]:
     return found
 
 
-def without_bearing(dataset: Dataset) -> dict[str, frozenset[str]]:
-    """By measure, the settings that cannot move it."""
-    reach = {
-        setting: {measure.name for section in sections for measure in section.measures}
-        for kind in dataset.kinds
-        for setting, sections in kind.narrow_setup.items()
-    }
-    return {name: frozenset(setting for setting in reach if name not in reach[setting]) for name in dataset.measures}
-
-
-def differences(before: Iterable[Setup], after: Iterable[Setup], ignored: Collection[str]) -> list[str]:
+def differences(before: Iterable[Setup], after: Iterable[Setup]) -> list[str]:
     """Such as `sacrum rate (Hz): 100, then 256`."""
     old, new = distinct(before), distinct(after)
     return [
         f"{name}: {in_words(old[name])}, then {in_words(new[name])}"
         for name in old
-        if name in new
-        and name not in ignored
-        and not (_among(name, old[name], new[name]) and _among(name, new[name], old[name]))
+        if name in new and not (_among(name, old[name], new[name]) and _among(name, new[name], old[name]))
     ]
 
 
