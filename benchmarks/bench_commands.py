@@ -1,5 +1,6 @@
 """Whole processes, start-up included, against a plain SciPy script for coherence and the Strategy Index."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -22,12 +23,13 @@ print(reference.band_coherence(trunk, leg, 256), reference.looped_strategy_index
 
 
 def main() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
     stancekit = Path(sys.executable).with_name("stancekit")
     with tempfile.TemporaryDirectory() as folder:
         files = write_pair(Path(folder), worn_pair(hip_share=0.05))
         analyze = [stancekit, "analyze", *files, *FORWARD_FLAGS, "--height", "1.75", "--mass", "70"]
         targets = {
-            "analyze --json": ([*analyze, "--json"], 1.25),
+            "analyze --json": ([*analyze, "--json"], 0.5),
             "analyze --out": ([*analyze, "--out", Path(folder, "out")], 3),
             "--help": ([stancekit, "--help"], 0.25),
         }

@@ -40,16 +40,15 @@ def add_problems(dataset: Dataset, tables: Tables) -> None:
         for condition in (each for each in expected[visit] if each not in own):
             where = {"subject": subject, "session": dataset.visit_names[visit], "condition": condition}
             tables.add("problems", line="", **where, trial="", status="absent", problem="The manifest has no such row.")
-    for line, outcomes in dataset.outcomes.items():
-        for finding in (finding for outcome in outcomes.values() for finding in outcome.findings):
-            who = {name: trials.at[line, name] for name in ("subject", "condition", "trial")}
+    names = trials[["subject", "session", "condition", "trial"]].to_dict("index")
+    for line, outcome in ((line, each) for line, outcomes in dataset.outcomes.items() for each in outcomes.values()):
+        who = {name: names[line][name] for name in ("subject", "condition", "trial")}
+        for finding in outcome.findings:
             said = {"severity": finding.severity.value, "code": finding.code, "message": finding.message}
             tables.add("trial_findings", line=line, **who, **said, limits=" ".join(finding.measures))
-        for name, (low, high) in (each for outcome in outcomes.values() for each in outcome.intervals.items()):
-            who = {name: trials.at[line, name] for name in ("subject", "session", "condition", "trial")}
-            tables.add(
-                "trial_intervals", line=line, **who, measure=name, value=trials.at[line, name], low=low, high=high
-            )
+        for name, (low, high) in outcome.intervals.items():
+            interval = {"measure": name, "value": outcome.measures[name], "low": low, "high": high}
+            tables.add("trial_intervals", line=line, **who, session=names[line]["session"], **interval)
 
 
 def study_findings(dataset: Dataset, attempts: Sequence[Attempt], tables: Tables) -> list[Finding]:

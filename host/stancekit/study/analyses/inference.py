@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from itertools import combinations
 
 import pandas as pd
@@ -36,8 +37,9 @@ class Sample:
         groups = [group for group in dataset.groups if (group_of == group).any()]
         return cls(measure, wide, group_of, groups, dataset.conditions.codes)
 
-    def members(self, group: str) -> pd.DataFrame:
-        return self.wide[self.group_of == group]
+    @cached_property
+    def members(self) -> dict[str, pd.DataFrame]:
+        return {group: self.wide[self.group_of == group] for group in self.groups}
 
 
 def run_tests(sample: Sample) -> Tables:
@@ -62,7 +64,7 @@ def add_rank_test(tables: Tables, test: stats.RankTest, /, *, family: int, **row
 
 def _add_models(sample: Sample, tables: Tables) -> None:
     measure = sample.measure
-    shared = [each for each in sample.wide if all(sample.members(group)[each].notna().any() for group in sample.groups)]
+    shared = [each for each in sample.wide if all(sample.members[group][each].notna().any() for group in sample.groups)]
     lacking = [str(each) for each in sample.wide if each not in shared]
     note = f"Without {some(lacking)}, where a whole group has no value." if lacking else ""
     if not shared:
@@ -118,18 +120,18 @@ def _add_tukey(sample: Sample, tables: Tables) -> None:
     if len(sample.groups) > 1:
         for condition in map(str, sample.wide):
             with tables.attempt("Tukey-Kramer between groups", measure, condition):
-                pairs = stats.tukey_kramer({group: sample.members(group)[condition] for group in sample.groups})
+                pairs = stats.tukey_kramer({group: sample.members[group][condition] for group in sample.groups})
                 _add_pairs(tables, measure, "Tukey-Kramer", "group", condition, pairs)
     if sample.wide.shape[1] > 1:
         for group in sample.groups:
             with tables.attempt("Tukey-Kramer between conditions", measure, group):
-                pairs = stats.tukey_repeated({str(name): column for name, column in sample.members(group).items()})
+                pairs = stats.tukey_repeated({str(name): column for name, column in sample.members[group].items()})
                 _add_pairs(tables, measure, "Tukey-Kramer", "condition", group, pairs)
 
 
 def _add_rank_tests(sample: Sample, tables: Tables) -> None:
     measure, conditions = sample.measure, [str(condition) for condition in sample.wide]
-    members = {group: sample.members(group) for group in sample.groups}
+    members = sample.members
     between = [(condition, a, b) for a, b in combinations(sample.groups, 2) for condition in conditions]
     for condition, a, b in between:
         with tables.attempt("rank-sum test", measure, f"{a} and {b} in {condition}"):

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from scipy.special import stdtr
 from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import lilliefors
 
-from stancekit.study.stats.coding import Design, factorial_design, term_name, varying, wald
+from stancekit.study.stats.coding import factorial_design, term_name, varying, wald
 from stancekit.study.stats.results import ALPHA, Effect, NotEstimable, Pair, require_spread
 
 MIN_FOR_CHECKS = 3  # two values lie equally far from their mean, which leaves Levene's test no error term
@@ -46,7 +46,14 @@ def check_assumptions(frame: pd.DataFrame, *, value: str, factors: Sequence[str]
 
 def factorial_anova(frame: pd.DataFrame, *, value: str, factors: Sequence[str]) -> list[Effect]:
     """Every main effect and interaction, by type III sums of squares. A factor with one level is skipped."""
-    _, design, fit = _fit(frame, value, factors)
+    rows = frame.dropna(subset=[value, *factors])
+    if not (used := varying(rows, factors)):
+        raise NotEstimable("Needs 2 groups or 2 conditions.")
+    design, values = factorial_design(rows, used), rows[value].to_numpy(float)
+    if len(rows) <= design.matrix.shape[1]:
+        raise NotEstimable("Needs more than 1 person in a cell.")
+    fit = OLS(values, design.matrix).fit()
+    require_spread(fit.scale, values, "Within the cells, the values")
     effects = []
     for term, columns in design.columns.items():
         if term:
@@ -59,15 +66,19 @@ def factorial_anova(frame: pd.DataFrame, *, value: str, factors: Sequence[str]) 
 
 def bonferroni_pairs(frame: pd.DataFrame, *, value: str, factors: Sequence[str], compare: Sequence[str]) -> list[Pair]:
     """t tests between the marginal means of the `compare` factors, on the ANOVA's error term."""
-    rows, _, fit = _fit(frame, value, factors)
+    rows = frame.dropna(subset=[value, *factors])
     cells = defaultdict(list)
     for *levels, each in zip(*(rows[name].tolist() for name in (*compare, *factors, value)), strict=True):
         cells[tuple(levels)].append(each)
+    if (df := len(rows) - len(cells)) < 1:
+        raise NotEstimable("Needs more than 1 person in a cell.")
+    variance = sum(len(values) * float(np.var(values)) for values in cells.values()) / df
+    require_spread(variance, rows[value].to_numpy(float), "Within the cells, the values")
     by_margin = defaultdict(list)
     for key, values in cells.items():
         by_margin[", ".join(map(str, key[: len(compare)]))].append(values)
     margins = {
-        name: (np.mean([np.mean(cell) for cell in own]), fit.scale * sum(1 / len(cell) for cell in own) / len(own) ** 2)
+        name: (np.mean([np.mean(cell) for cell in own]), variance * sum(1 / len(cell) for cell in own) / len(own) ** 2)
         for name, own in by_margin.items()
     }
     pairs = list(combinations(margins, 2))
@@ -75,19 +86,6 @@ def bonferroni_pairs(frame: pd.DataFrame, *, value: str, factors: Sequence[str],
     for a, b in pairs:
         difference = float(margins[a][0] - margins[b][0])
         t = difference / float(np.sqrt(margins[a][1] + margins[b][1]))
-        p = min(1.0, float(2 * len(pairs) * stats.t.sf(abs(t), fit.df_resid)))
-        results.append(Pair(a, b, difference, t, float(fit.df_resid), p))
+        p = min(1.0, float(2 * len(pairs) * stdtr(df, -abs(t))))
+        results.append(Pair(a, b, difference, t, float(df), p))
     return results
-
-
-def _fit(frame: pd.DataFrame, value: str, factors: Sequence[str]) -> tuple[pd.DataFrame, Design, Any]:
-    rows = frame.dropna(subset=[value, *factors])
-    if not (used := varying(rows, factors)):
-        raise NotEstimable("Needs 2 groups or 2 conditions.")
-    design = factorial_design(rows, used)
-    if len(rows) <= design.matrix.shape[1]:
-        raise NotEstimable("Needs more than 1 person in a cell.")
-    values = rows[value].to_numpy(float)
-    fit = OLS(values, design.matrix).fit()
-    require_spread(fit.scale, values, "Within the cells, the values")
-    return rows, design, fit
