@@ -1,5 +1,7 @@
 """Collects the commands and turns bad input into exit status 2."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -41,6 +43,9 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit with its status."""
+    if arguments is None:  # the process is ours, and the collector would spend a tenth of it on the libraries' objects
+        gc.set_threshold(20_000, 20, 100)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page has no "²"

@@ -62,7 +62,7 @@ def xlsx_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
                         style = heading if not line else guarded if _FORMULA.match(value) else None
                         sheet.write_string(line, column, value[:MAX_CELL_CHARACTERS], style)
                     elif value is not None:
-                        sheet.write(line, column, value)
+                        (sheet.write_boolean if isinstance(value, bool) else sheet.write_number)(line, column, value)
     return content.getvalue()
 
 

@@ -10,7 +10,8 @@ from scipy import special
 
 from stancekit.study.stats.results import NotEstimable, Pair, complete_rows, present, require_spread
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(160)
+_NODES, _WEIGHTS = special.roots_legendre(160)
+_Z, _Z_WEIGHTS = special.roots_legendre(80)
 
 
 def tukey_kramer(samples: Mapping[str, ArrayLike]) -> list[Pair]:
@@ -59,6 +60,6 @@ def _studentized_range_sf(q: float, means: int, df: int) -> float:
     low, high = np.log(special.chdtri(df, [1 - 1e-13, 1e-13]) / df) / 2
     scale = np.exp(low + (high - low) * (_NODES + 1) / 2)
     chances = _WEIGHTS * np.exp(df * (np.log(scale) + (1 - scale**2) / 2))
-    z = 8 * _NODES
-    within = (special.ndtr(z + q * scale[:, None]) - special.ndtr(z)) ** (means - 1) @ (_WEIGHTS * np.exp(-z * z / 2))
+    z = 8 * _Z
+    within = (special.ndtr(z + q * scale[:, None]) - special.ndtr(z)) ** (means - 1) @ (_Z_WEIGHTS * np.exp(-z * z / 2))
     return 1 - float(chances @ within / chances.sum()) * 8 * means / math.sqrt(2 * math.pi)
