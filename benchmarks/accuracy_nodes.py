@@ -1,4 +1,4 @@
-"""The simulated nodes' accuracy and needs, as docs/node-validation.md states them. Takes several minutes."""
+"""The simulated nodes' accuracy and needs, as docs/validation/nodes.md states them. Takes several minutes."""
 
 from concurrent.futures import ProcessPoolExecutor
 

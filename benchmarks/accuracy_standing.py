@@ -1,4 +1,4 @@
-"""Prints the tables of docs/standing-validation.md: real people, simulated ones, and a wrong body model."""
+"""Prints the tables of docs/validation/standing.md: real people, simulated ones, and a wrong body model."""
 
 from dataclasses import replace
 from functools import partial

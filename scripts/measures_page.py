@@ -4,11 +4,12 @@ from pathlib import Path
 
 from stancekit.model.catalogue import node, plate, standing, study, walking
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "reference"
 PAGES = {
     "measures.md": (
         "Measures of standing",
-        "The formulas are in [Methods](methods.md), [Force plates](plate.md) and [One person](study-person.md).",
+        "The formulas are in [Methods](methods.md), [Force plates](../researcher/plate.md) "
+        "and [One person](../clinician/study-person.md).",
         (
             *standing.SECTIONS,
             node.SCREENING,

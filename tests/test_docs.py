@@ -13,7 +13,7 @@ from tests.support.manual import PAGES, examples, run_examples, text_of
 from tests.support.trials import worn_pair, write_pair
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/analyze.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/researcher/analyze.md"])
 def test_examples_run(page, stancekit_cli, tmp_path, monkeypatch, capsys):
     write_pair(tmp_path, worn_pair(rate_hz=50))
     monkeypatch.chdir(tmp_path)
@@ -61,7 +61,7 @@ def test_the_lists_of_measures_are_current(page):
 
 def test_the_public_names_are_those_in_the_manual():
     listed = re.findall(
-        r"`(\w+)`", "".join(re.findall(r"(?m)^\| `.*?\|", (ROOT / "docs/python.md").read_text("utf-8")))
+        r"`(\w+)`", "".join(re.findall(r"(?m)^\| `.*?\|", (ROOT / "docs/reference/python.md").read_text("utf-8")))
     )
     assert sorted(listed) == sorted(stancekit.__all__)
     assert [name for name in listed if not inspect.getdoc(getattr(stancekit, name))] == []
@@ -70,7 +70,7 @@ def test_the_public_names_are_those_in_the_manual():
 def test_every_finding_of_a_standing_trial_is_listed():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "host/stancekit/standing").rglob("*.py"))
     codes = set(re.findall(r'Severity\.\w+,\s*(?:code=)?"(\w+)"', source))
-    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/findings.md").read_text(encoding="utf-8")))
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/reference/findings.md").read_text(encoding="utf-8")))
     assert len(codes) > 20
     assert codes <= listed
 

@@ -1,4 +1,4 @@
-"""Requests from a computer, on the USB console of the running firmware. docs/node-formats.md lists them.
+"""Requests from a computer, on the USB console of the running firmware. docs/reference/node-formats.md lists them.
 
 The node writes only to answer, because a port that is open and unread blocks each write.
 """

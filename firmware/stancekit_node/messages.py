@@ -1,4 +1,4 @@
-"""What the nodes say to each other about a trial. docs/node-formats.md lists the fields."""
+"""What the nodes say to each other about a trial. docs/reference/node-formats.md lists the fields."""
 
 import json
 import struct

@@ -1,4 +1,4 @@
-"""settings.json: what the user chooses. docs/node-formats.md lists the keys."""
+"""settings.json: what the user chooses. docs/reference/node-formats.md lists the keys."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""The .skr log: a preamble, then blocks that each carry their own CRC. docs/node-formats.md is the reference.
+"""The .skr log: a preamble, then blocks that each carry their own CRC. docs/reference/node-formats.md is the reference.
 
 A reader skips kinds of block and JSON keys that it does not know, so both can be added within a version.
 """

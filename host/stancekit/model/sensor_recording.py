@@ -18,7 +18,7 @@ ClockKind: TypeAlias = Literal["shared", "trial", "unstated", "synced", "wall", 
 
 @dataclass(frozen=True, eq=False)
 class NodeTiming:
-    """What one node's log says about the clocks. docs/node-formats.md explains the origins.
+    """What one node's log says about the clocks. docs/reference/node-formats.md explains the origins.
 
     Rows of `exchanges_s` are: sent, received by the peer, answered, received. Rows of `taken_s` are when a sample
     was due, and when it was taken on this node's clock.

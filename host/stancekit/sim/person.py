@@ -1,7 +1,7 @@
 """A lifelike simulated person: who they are, and how much each part of them moves in one trial.
 
 The COP's speeds are those of Santos and Duarte's 163 people. The other sizes are medians of the real recordings in
-docs/standing-validation.md.
+docs/validation/standing.md.
 """
 
 import math

@@ -18,28 +18,30 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 def test_reading(stancekit_cli, tmp_path, capsys):
     write_pair(tmp_path, worn_pair(duration_s=12, rate_hz=25))
-    assert "plain IMU table 25.0" in run_examples("docs/files.md", stancekit_cli, capsys)
+    assert "plain IMU table 25.0" in run_examples("docs/researcher/files.md", stancekit_cli, capsys)
 
 
 def test_export(stancekit_cli, tmp_path, capsys):
     paths = write_pair(tmp_path, worn_pair(duration_s=12, rate_hz=25))
     put(tmp_path / "results/result.json", assess(*paths).to_json())
-    run_examples("docs/export.md", stancekit_cli, capsys)
+    run_examples("docs/researcher/export.md", stancekit_cli, capsys)
     assert {"sacrum.csv", "tibia.json", "results.xlsx"} <= {path.name for path in (tmp_path / "tables").iterdir()}
     assert sorted(path.name for path in tmp_path.glob("dataset/sub-*")) == ["sub-07", "sub-08"]
 
 
 def test_clocks(stancekit_cli, tmp_path, capsys):
     write_pair(tmp_path, dropped_pair(steps=(8, 8)))
-    assert "aligned by a tap at each end" in " ".join(run_examples("docs/clocks.md", stancekit_cli, capsys).split())
+    assert "aligned by a tap at each end" in " ".join(
+        run_examples("docs/researcher/clocks.md", stancekit_cli, capsys).split()
+    )
 
 
 @pytest.mark.parametrize(
     ("page", "parts"),
     [
-        ("docs/file-formats.md", ["files/sensors/**/*", "files/t*/*", "survey", "api/inspection"]),
-        ("docs/export.md", ["api/export", "files/writing/*"]),
-        ("docs/clocks.md", ["clocks/*"]),
+        ("docs/reference/file-formats.md", ["files/sensors/**/*", "files/t*/*", "survey", "api/inspection"]),
+        ("docs/researcher/export.md", ["api/export", "files/writing/*"]),
+        ("docs/researcher/clocks.md", ["clocks/*"]),
     ],
 )
 def test_every_finding_is_listed(page, parts):

@@ -39,14 +39,14 @@ def test_from_new_boards_to_a_study(plug_in, stancekit_cli, capsys, monkeypatch)
             for role in ROLES:
                 nodes.obey(f"turn {role} {face[1]}")
 
-    *daily, set_up = examples("docs/node-recording.md")
+    *daily, set_up = examples("docs/clinician/node-recording.md")
     monkeypatch.setattr("tests.support.manual.examples", lambda page: [set_up, *daily])  # as the page tells users
     monkeypatch.setattr(setup, "tell", turn_as_told)
     motions = {role: in_case(motion, role) for role, motion in zip(ROLES, stance_motions(20), strict=True)}
     short = {"settings.json": b'{"trial_s": 20, "countdown_s": 4}'}
     with served({"sacrum": short}, motions=motions, blank=True, speed=50) as nodes:
         plug_in(nodes)
-        printed = run_examples("docs/node-recording.md", stancekit_cli, capsys)
+        printed = run_examples("docs/clinician/node-recording.md", stancekit_cli, capsys)
         assert [logs_on_flash(nodes, role) for role in ROLES] == [{}, {}]
     results = [json.loads(path.read_bytes()) for path in Path("trials").glob("*/result.json")]
     assert [(each["strategy"], each["settings"]["height_m"]) for each in results] == [("ankle", 1.68)] * 9
@@ -66,5 +66,5 @@ def test_the_reference(plug_in, stancekit_cli, capsys):
 
     with served(motions=None) as nodes:
         plug_in(nodes)
-        printed = run_examples("docs/node-commands.md", run, capsys)
+        printed = run_examples("docs/builder/node-commands.md", run, capsys)
     assert ('"sync": "node_clocks"' in printed, printed.count("? yes")) == (True, 2)

@@ -15,7 +15,7 @@ def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
     write_pair(tmp_path, pair)
     plates.moments(tmp_path, pair[0].time_s, simulate_stance(**movement).dynamics.cop_m)
     monkeypatch.chdir(tmp_path)
-    printed = run_examples("docs/plate.md", stancekit_cli, capsys)
+    printed = run_examples("docs/researcher/plate.md", stancekit_cli, capsys)
     assert "Plate lag" in printed
     assert "match poorly" not in printed
     assert (tmp_path / "results" / "report.html").exists()
@@ -26,4 +26,4 @@ def test_every_finding_is_listed():
     source = "".join(path.read_text(encoding="utf-8") for path in paths)
     codes = set(re.findall(r'(?:Severity\.\w+|severity),\s*"(\w+)"', source))
     assert len(codes) >= 15
-    assert codes <= names_on("docs/plate.md")
+    assert codes <= names_on("docs/researcher/plate.md")

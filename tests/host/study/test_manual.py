@@ -7,9 +7,9 @@ def test_the_study_pages_examples_run(tmp_path, monkeypatch, stancekit_cli, caps
     (folder := tmp_path / "recordings").mkdir()
     write_trial(folder, "p1_EO", seed=0, duration_s=45, hip_share=0.6)
     monkeypatch.chdir(tmp_path)
-    assert "taken from a ready table" in run_examples("docs/study.md", stancekit_cli, capsys)
+    assert "taken from a ready table" in run_examples("docs/researcher/study.md", stancekit_cli, capsys)
 
 
 def test_every_column_is_in_the_manual():
     columns = {column.replace("tibia_", "sacrum_") for kind in KINDS for column in kind.columns()}
-    assert columns <= names_on("docs/study-manifest.md", "docs/gait-study.md")
+    assert columns <= names_on("docs/reference/study-manifest.md", "docs/researcher/gait-study.md")

@@ -18,7 +18,7 @@ def test_examples_run(stancekit_cli, tmp_path, monkeypatch, capsys):
     write_c3d(tmp_path / "walk.c3d", walk)
     write_c3d(tmp_path / "own-names.c3d", relabelled(walk, lambda label: OWN_NAMES.get(label, label)))
     write_c3d(tmp_path / "target.c3d", simulate_walk(duration_s=6, treadmill=True, targets=targets))
-    pages = ("docs/target-walking.md", "docs/gait.md", "docs/marker-files.md")
+    pages = ("docs/researcher/target-walking.md", "docs/researcher/gait.md", "docs/reference/marker-files.md")
     printed = "".join(run_examples(page, stancekit_cli, capsys) for page in pages)
     assert "good" in printed
     assert "do not follow" not in printed
@@ -29,4 +29,4 @@ def test_every_finding_is_listed():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "host/stancekit/walking").glob("*.py"))
     codes = set(re.findall(r'(?:Severity\.\w+|severity),\s*"(\w+)"', source))
     assert len(codes) >= 15
-    assert codes | set(LEFT_OUT_REASONS) <= names_on("docs/gait-methods.md")
+    assert codes | set(LEFT_OUT_REASONS) <= names_on("docs/reference/gait-methods.md")

@@ -149,6 +149,6 @@ def test_the_pages_commands_draft_and_run_a_persons_walks(manifest, tmp_path, mo
     for name in ("P0 normal walking.trc", "P0 target walking.trc", "targets.csv"):
         shutil.copy(manifest.parent / name, tmp_path / "walks")
     monkeypatch.chdir(tmp_path)
-    assert "2 of 2 used" in run_examples("docs/gait-study.md", stancekit_cli, capsys)
+    assert "2 of 2 used" in run_examples("docs/researcher/gait-study.md", stancekit_cli, capsys)
     errors_mm = pd.read_csv("results/measures.csv", index_col="condition")["target_error_ap_mm"]
     assert errors_mm.notna().to_dict() == {"normal walking": False, "target walking": True}

@@ -35,7 +35,7 @@ _HEADER_LIMITS = {"samples": MAX_SAMPLES, "rate_hz": 10_000, "acc_ug_per_count":
 
 @dataclass(frozen=True, eq=False)
 class NodeLog:
-    """What a log holds, in the node's own units. docs/node-formats.md explains each part.
+    """What a log holds, in the node's own units. docs/reference/node-formats.md explains each part.
 
     `counts` has a row of acc x, y, z and gyro x, y, z for each of `sample_numbers`. `result` is None if the
     node never finished the log.

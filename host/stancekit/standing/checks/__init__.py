@@ -1,1 +1,1 @@
-"""Checks of a trial's quality. Each returns findings; docs/findings.md gives the thresholds."""
+"""Checks of a trial's quality. Each returns findings; docs/reference/findings.md gives the thresholds."""
