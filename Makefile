@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test sweep hil lint format bench clean
+.PHONY: demo test sweep hil lint format docs bench clean
 
 demo: .venv/installed
 	$(BIN)/stancekit demo --out stancekit-demo
@@ -24,12 +24,15 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
+docs: .venv/installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
 bench: .venv/installed-dev
 	@set -e; for script in benchmarks/bench_*.py; do \
 		echo "== $$script"; $(BIN)/python -m benchmarks.$$(basename $$script .py); done
 
 clean:
-	rm -rf .venv stancekit-demo
+	rm -rf .venv site stancekit-demo
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("stancekit needs Python 3.11 or later: run make PYTHON=python3.11")'
