@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
 
 from stancekit.model.arrays import Array
 from stancekit.model.marker_recording import LabelledEvent
@@ -48,6 +47,8 @@ def zeni_events(body: Body) -> Events:
 
 
 def _peaks(reach_m: Array, rate_hz: float) -> Array:
+    from scipy.signal import find_peaks  # slow to import, and a study without walks needs none of it
+
     found = [np.empty(0)]
     for first, last in runs(np.isfinite(reach_m)):
         peaks = first + find_peaks(reach_m[first:last], prominence=MIN_SWING_M, distance=MIN_CYCLE_S * rate_hz)[0]
