@@ -4,9 +4,12 @@ from tests.support.manual import names_on, run_examples
 
 
 def test_the_study_pages_examples_run(tmp_path, monkeypatch, stancekit_cli, capsys):
-    (folder := tmp_path / "recordings").mkdir()
-    write_trial(folder, "p1_EO", seed=0, duration_s=45, hip_share=0.6)
+    (folder := tmp_path / "recordings/control/P05").mkdir(parents=True)
+    write_trial(folder, "firm_EO", seed=0, duration_s=45, hip_share=0.6)
     monkeypatch.chdir(tmp_path)
+    assert "1 of 1 used" in run_examples("docs/researcher/README.md", stancekit_cli, capsys)
+    for name in ("trial/report.html", "results/report.html", "results/tables.xlsx", "results/methods.txt"):
+        assert (tmp_path / name).exists()
     assert "taken from a ready table" in run_examples("docs/researcher/study.md", stancekit_cli, capsys)
 
 
