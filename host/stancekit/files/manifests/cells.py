@@ -56,3 +56,8 @@ def commonest_spellings(names: Iterable[str]) -> dict[str, str]:
 def natural_key(text: str) -> list[str]:
     """Sorts P2 before P10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text.casefold())]
+
+
+def squashed(name: str) -> str:
+    """Only the letters and digits, in lower case."""
+    return re.sub(r"[\W_]+", "", name.casefold())

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from stancekit.files.manifests.cells import squashed
 from stancekit.model.findings import Finding, Severity
 
 FOAM = ("HS-EO", "HS-EC", "FS-EO", "FS-EC")
@@ -71,7 +72,7 @@ class Conditions:
 
 def condition_code(spelling: str) -> str | None:
     """The protocol's name for a condition, such as `FS-EC` or `SOT5`. A bare number has none."""
-    text = _squashed(spelling)
+    text = squashed(spelling)
     if match := _NUMBERED.fullmatch(text):
         protocol = {"sot": SOT, "mctsib": FOAM}.get(match[1], ())
         return protocol[int(match[2]) - 1] if int(match[2]) <= len(protocol) else None
@@ -89,7 +90,7 @@ def recognise_conditions(spellings: Iterable[str], *, walks: Collection[str] = (
     counts = Counter(spellings)
     codes = {spelling: condition_code(spelling) for spelling in counts}
     unknown = [spelling for spelling, code in codes.items() if not code and spelling not in walks]
-    matches = {spelling: _NUMBERED.fullmatch(_squashed(spelling)) for spelling in unknown}
+    matches = {spelling: _NUMBERED.fullmatch(squashed(spelling)) for spelling in unknown}
     numbers = {spelling: int(match[2]) for spelling, match in matches.items() if match and not match[1]}
     findings = []
     # Numbers up to 4 could as well be the foam protocol's.
@@ -120,7 +121,3 @@ def recognise_conditions(spellings: Iterable[str], *, walks: Collection[str] = (
 
 def foam_factors(code: str) -> dict[str, str]:
     return {"surface": "hard" if code.startswith("HS") else "foam", "vision": "open" if code[-1] == "O" else "closed"}
-
-
-def _squashed(spelling: str) -> str:
-    return re.sub(r"[\W_]+", "", spelling.casefold())

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from stancekit.files.manifests.cells import squashed
 from stancekit.model.errors import InputError
 from stancekit.model.kinds import KINDS
 
@@ -40,7 +41,7 @@ _DATE_WITH_ORDER = re.compile(r"date(?:d+m+y+|m+d+y+|y+m+d+)")
 
 def column_name(header: str) -> str | None:
     """The name under which we know a header, if we do."""
-    key = _key(header)
+    key = squashed(header)
     return "date" if _DATE_WITH_ORDER.fullmatch(key) else _NAMES.get(key)
 
 
@@ -49,7 +50,7 @@ def name_columns(headers: Sequence[str], *, where: str) -> dict[str, int]:
     places: dict[str, int] = {}
     order = {spelling: rank for rank, spelling in enumerate(" ".join(_SPELLINGS.values()).split())}
     seen = set()
-    for place, header in sorted(enumerate(headers), key=lambda each: order.get(_key(each[1]), -1)):
+    for place, header in sorted(enumerate(headers), key=lambda each: order.get(squashed(each[1]), -1)):
         if not header:
             continue
         name = column_name(header) or header
@@ -65,7 +66,7 @@ def name_columns(headers: Sequence[str], *, where: str) -> dict[str, int]:
 
 def stated_date_order(headers: Sequence[str]) -> str | None:
     """From a header such as `Date (dd/mm/yyyy)`."""
-    keys = [key for key in map(_key, headers) if _DATE_WITH_ORDER.fullmatch(key)]
+    keys = [key for key in map(squashed, headers) if _DATE_WITH_ORDER.fullmatch(key)]
     return "".join(dict.fromkeys(keys[0].removeprefix("date"))) if keys else None
 
 
@@ -76,8 +77,4 @@ def is_own_column(name: str) -> bool:
 
 def is_injury_level(header: str) -> bool:
     """Whether the column holds spinal levels such as T4, which count as a clinical score."""
-    return bool(_INJURY_LEVEL.fullmatch(_key(header)))
-
-
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]+", "", header.casefold())
+    return bool(_INJURY_LEVEL.fullmatch(squashed(header)))

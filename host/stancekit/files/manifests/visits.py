@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import date
 from typing import TypeVar
 
-from stancekit.files.manifests.cells import natural_key
+from stancekit.files.manifests.cells import natural_key, squashed
 from stancekit.files.manifests.trial import Trial
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
@@ -142,7 +142,7 @@ def _by_stage(stages: dict[str, tuple[int, float]]) -> tuple[list[str], bool]:
 
 
 def _stage(name: str) -> tuple[int, float] | None:
-    text = re.sub(r"[\W_]+", "", name.casefold())
+    text = squashed(name)
     for rank, words in enumerate(_STAGES):
         if match := re.fullmatch(rf"(?:{words})(\d*)", text):
             return rank, int(match[1] or 0)
