@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from stancekit.files.tables.decoding import read_start
+from stancekit.files.tables.decoding import read_start, reading
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 
@@ -76,9 +76,7 @@ def open_c3d(path: Path, *, force_plates: bool = False) -> C3d:
             f"{path}: C3D files need ezc3d, which has no wheel for Linux on ARM. Build it with `pip install ezc3d`, "
             "or export the trial as text."
         ) from None
-    try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder, not a file.")
+    with reading(path):
         size = path.stat().st_size
         if size > MAX_C3D_BYTES:
             raise InputError(
@@ -88,10 +86,6 @@ def open_c3d(path: Path, *, force_plates: bool = False) -> C3d:
             raise InputError(f"{path}: the file is empty.")
         with path.open("rb") as file:
             _check_sizes(path, file.read(_HEAD_BYTES), size)
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
-    except OSError as error:
-        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
     try:
         with _plain_name(path) as name:
             opened = C3d(path, ezc3d.c3d(name, extract_forceplat_data=force_plates))

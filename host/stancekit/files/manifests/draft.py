@@ -10,6 +10,7 @@ from pathlib import Path
 from stancekit.files.manifests.cells import natural_key
 from stancekit.files.manifests.file_names import TARGET_WALKING, read_name
 from stancekit.files.manifests.reader import FILE_COLUMNS, MAX_TRIALS
+from stancekit.files.tables.decoding import read_start
 from stancekit.files.writing.tables import csv_table, xlsx_workbook
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
@@ -115,11 +116,7 @@ def _column_by_content(path: Path) -> str | None:
     """A plate's table says what it is. An IMU's does not say where it was worn."""
     if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
         return None
-    try:
-        with path.open("rb") as file:
-            head = file.read(8192).replace(b"\0", b"").lower()
-    except OSError:
-        return None
+    head = read_start(path, 8192).replace(b"\0", b"").lower()
     return "plate" if re.search(rb"(?<![a-z])(cop(net)?[ _.]?(x|ap)|fz)(?![a-z])", head) else None
 
 

@@ -3,6 +3,8 @@
 import codecs
 import locale
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from stancekit.model.errors import InputError
@@ -25,21 +27,28 @@ _OTHER_FORMATS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's content, or an error that says why not."""
-    too_large = f"{path}: the file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Export only the trial."
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns a failure to read the file into an error that says why."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder, not a file.")
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, or an error that says why not."""
+    too_large = f"{path}: the file is over the limit of {MAX_FILE_BYTES // 10**6} MB. Export only the trial."
+    with reading(path):
         size = path.stat().st_size
         if size > MAX_FILE_BYTES:
             raise InputError(too_large)
         with path.open("rb") as file:
             content = file.read(size or MAX_FILE_BYTES + 1)  # a pipe states no size
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
-    except OSError as error:
-        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
     if len(content) > MAX_FILE_BYTES:
         raise InputError(too_large)
     return content
