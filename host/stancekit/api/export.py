@@ -12,7 +12,7 @@ from stancekit.clocks.align import share_a_clock
 from stancekit.files.plates import is_plate_file, read_plate
 from stancekit.files.results import load_result
 from stancekit.files.sensors.assemble import ASSUMED
-from stancekit.files.sensors.read import read_recording, read_recordings
+from stancekit.files.sensors.read import File, read_recording, read_recordings
 from stancekit.files.tables.decoding import read_start
 from stancekit.files.writing import bids
 from stancekit.files.writing.folder import encoded, replace_files
@@ -22,8 +22,6 @@ from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity, worst_first
 from stancekit.model.plate_recording import PlateAxes, PlateRecording
 from stancekit.model.sensor_recording import Recording
-
-File = str | PathLike[str]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from stancekit.model.arrays import Array
+from stancekit.model.directions import nearest_axis
 from stancekit.nodes.errors import NodeError
 from stancekit.nodes.node import Node
 from stancekit.nodes.sensor import at_rest, capture, load_probes
@@ -16,7 +17,6 @@ from stancekit.nodes.service import Service
 from stancekit.nodes.settings import are_valid, read_settings, settings_file
 from stancekit_core.frame import FORWARD_AXES
 
-FACES = FORWARD_AXES
 MAX_TILT_DEG = 15.0
 POSITION_WAIT_S = 120.0
 _AGREEMENT_G = 0.002  # between two readings in a row
@@ -46,10 +46,9 @@ def fit_calibration(readings_g: Array) -> Calibration:
 
 
 def face_up(reading_g: Array) -> str | None:
-    axis = int(np.abs(reading_g).argmax())
-    if abs(reading_g[axis]) <= math.cos(math.radians(MAX_TILT_DEG)) * np.linalg.norm(reading_g):
+    if np.abs(reading_g).max() <= math.cos(math.radians(MAX_TILT_DEG)) * np.linalg.norm(reading_g):
         return None
-    return ("+" if reading_g[axis] > 0 else "-") + "xyz"[axis]
+    return nearest_axis(reading_g)
 
 
 def calibrate(node: Node, guide: Guide) -> Calibration:
@@ -71,9 +70,9 @@ def calibrate(node: Node, guide: Guide) -> Calibration:
 def _read_faces(service: Service, guide: Guide) -> Array:
     """Raw acceleration in g, a row for each face. Each is taken when it has lain up and still, in any order."""
     readings: dict[str, Array] = {}
-    guide(None, list(FACES))
+    guide(None, list(FORWARD_AXES))
     earlier, deadline_s = None, time.monotonic() + POSITION_WAIT_S
-    while left := [face for face in FACES if face not in readings]:
+    while left := [face for face in FORWARD_AXES if face not in readings]:
         if time.monotonic() > deadline_s:
             raise NodeError(f"{service.port}: the node did not lie still with {left[0]} up. Nothing was changed.")
         log = capture(service, seconds=1)

@@ -18,8 +18,7 @@ class OperationFailed(NodeError):
     """The node understood a request, and it raised `cause` there."""
 
     def __init__(self, port: str, operation: str, cause: str) -> None:
-        self.is_flash_full = cause.startswith("OSError(28")
-        if self.is_flash_full:
+        if cause.startswith("OSError(28"):
             cause = "its flash is full. Run `stancekit node download`, then `stancekit node erase`"
         super().__init__(f"{port}: the node could not {operation.replace('_', ' ')}: {cause[:200]}.")
 

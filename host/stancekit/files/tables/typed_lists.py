@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stancekit.files.tables.header import IsKnown, read_header, split_header
-from stancekit.files.tables.sources import Sheet
 from stancekit.model.errors import InputError
 
 MAX_ROWS = 100_000
@@ -35,10 +34,7 @@ def read_cells(path: Path, *, is_known: IsKnown, expected: str) -> Cells:
     A workbook's numbers come with a decimal point and its dates as YYYY-MM-DD. `parse_number` reads
     a typed number. `expected` describes the wanted columns for the error when there are none.
     """
-    return _cells(*read_header(path, is_known=is_known, expected=expected))
-
-
-def _cells(sheet: Sheet, index: int, delimiter: str) -> Cells:
+    sheet, index, delimiter = read_header(path, is_known=is_known, expected=expected)
     names = split_header(sheet.lines[index], delimiter)
     width = max(column for column, name in enumerate(names) if name) + 1
     reader = csv.reader((f"{text}\n" for text in sheet.lines[index + 1 :]), delimiter=delimiter, skipinitialspace=True)

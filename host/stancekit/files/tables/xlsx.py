@@ -1,4 +1,4 @@
-"""An xlsx worksheet as tab-separated text, one line a row. `sheets.open_archive` checks its size first."""
+"""An xlsx worksheet as tab-separated text, one line a row. `sources.open_archive` checks its size first."""
 
 import re
 import warnings

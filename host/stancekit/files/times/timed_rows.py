@@ -1,4 +1,4 @@
-"""A table's rows with rising times in seconds. `time_column` finds the times, and `ticks` their unit."""
+"""A table's rows with rising times in seconds. `find_column` finds the times, and `counted` their unit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
