@@ -39,19 +39,27 @@ def test_from_new_boards_to_a_study(plug_in, stancekit_cli, capsys, monkeypatch)
             for role in ROLES:
                 nodes.obey(f"turn {role} {face[1]}")
 
-    *daily, set_up = examples("docs/clinician/node-recording.md")
-    monkeypatch.setattr("tests.support.manual.examples", lambda page: [set_up, *daily])  # as the page tells users
+    def run(*arguments):
+        if arguments[0] == "crosscheck":  # the folder is named after a moment that has passed
+            [folder] = Path("trials").glob("????-??-??_??????_P01_????????")
+            folder.rename(arguments[1])
+        return stancekit_cli(*arguments)
+
+    *_, set_up, crosscheck = examples("docs/builder/README.md")  # tests/firmware runs its first step
+    steps = [set_up, *examples("docs/clinician/README.md"), crosscheck, *examples("docs/clinician/node-recording.md")]
+    monkeypatch.setattr("tests.support.manual.examples", lambda page: steps)  # in the order that the pages tell users
     monkeypatch.setattr(setup, "tell", turn_as_told)
     motions = {role: in_case(motion, role) for role, motion in zip(ROLES, stance_motions(20), strict=True)}
     short = {"settings.json": b'{"trial_s": 20, "countdown_s": 4}'}
     with served({"sacrum": short}, motions=motions, blank=True, speed=50) as nodes:
         plug_in(nodes)
-        printed = run_examples("docs/clinician/node-recording.md", stancekit_cli, capsys)
+        printed = run_examples("docs/builder/README.md", run, capsys)
         assert [logs_on_flash(nodes, role) for role in ROLES] == [{}, {}]
     results = [json.loads(path.read_bytes()) for path in Path("trials").glob("*/result.json")]
     assert [(each["strategy"], each["settings"]["height_m"]) for each in results] == [("ankle", 1.68)] * 9
     assert "error" not in {finding["severity"] for each in results for finding in each["findings"]}
     assert (printed.count("erased 9 logs"), len(read_manifest(Path("study.csv")).trials)) == (2, 8)
+    assert printed.count("? yes") == 2
 
 
 def test_the_reference(plug_in, stancekit_cli, capsys):
@@ -59,12 +67,10 @@ def test_the_reference(plug_in, stancekit_cli, capsys):
         if arguments[:2] == ("sim", "serve"):
             with serving(*arguments) as ports:
                 return stancekit_cli("node", "status", "--port", ports.split(",")[0])
-        if arguments[1].startswith("trials/"):  # named after a moment that has passed
-            [folder] = Path("trials").glob("????-??-??_??????_Ann_eyes_open_firm_????????")
-            folder.rename(arguments[1])
         return stancekit_cli(*arguments)
 
     with served(motions=None) as nodes:
         plug_in(nodes)
-        printed = run_examples("docs/builder/node-commands.md", run, capsys)
-    assert ('"sync": "node_clocks"' in printed, printed.count("? yes")) == (True, 2)
+        run_examples("docs/builder/node-commands.md", run, capsys)
+    [folder] = Path("trials").glob("????-??-??_??????_P01_eyes_open_firm_????????")
+    assert '"sync": "node_clocks"' in stancekit_cli("analyze", str(folder), "--json")[1]
