@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from stancekit.model.arrays import Array
 from stancekit.model.catalogue import plate as catalogue
+from stancekit.model.catalogue.standing import AXES
 from stancekit.model.catalogue.values import Values, in_catalogue_order
 from stancekit.model.errors import InputError
 from stancekit.model.findings import worst_first
@@ -14,7 +15,7 @@ from stancekit.plate.checks import axis_findings, length_findings
 from stancekit.plate.stance import Stance, find_stance
 from stancekit.signals.filters import lowpass
 from stancekit.standing.availability import MIN_WHITNEY_S
-from stancekit.standing.columns import AXES, cop_measures
+from stancekit.standing.columns import cop_measures
 from stancekit.standing.measures.acceleration import whitney
 from stancekit.standing.measures.sway import CopSway, cop_sway
 

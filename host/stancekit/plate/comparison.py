@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from stancekit.model.arrays import Array
 from stancekit.model.catalogue.plate import COMPARISON_SECTIONS, PAIRED_COP_NAMES
-from stancekit.model.catalogue.standing import names
+from stancekit.model.catalogue.standing import AXES, names
 from stancekit.model.catalogue.values import Values, in_catalogue_order, reasons
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity, worst_first
@@ -18,22 +18,13 @@ from stancekit.plate.analysis import plate_settings, whitney_values
 from stancekit.plate.stance import find_stance
 from stancekit.signals.runs import Span
 from stancekit.standing.analysis import StandingResult
-from stancekit.standing.columns import AXES, cop_measures
+from stancekit.standing.columns import cop_measures
 from stancekit.standing.measures.acceleration import WHITNEY_LENGTH_S, WHITNEY_SKIP_S
 from stancekit.standing.measures.sway import cop_sway
 from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 WHITNEY_WINDOW_S = (-10.0, 1.0)
 MASS_TOLERANCE = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class _Traces:
-    """AP and ML over the stretch that both cover. `estimate_mm` is None if the sensors give no COP."""
-
-    plate_mm: Array
-    acc_m_s2: Array
-    estimate_mm: Array | None
 
 
 def compare_with_plate(
@@ -63,11 +54,11 @@ def compare_with_plate(
     rows = (time_s - lag_s >= first_s - 1e-6) & (time_s - lag_s <= last_s + 1e-6)
     plate_mm = resampled_mm(plate, stance, start_s=time_s[rows][0] - lag_s, count=int(rows.sum()))
     plate_mm = plate_mm @ plate.body_matrix(fitted)
-    traces = _Traces(
-        plate_mm - plate_mm.mean(axis=0), acc_m_s2[rows], None if estimate_mm is None else estimate_mm[rows]
-    )
+    plate_mm -= plate_mm.mean(axis=0)
+    estimate_mm = None if estimate_mm is None else estimate_mm[rows]
 
-    values = _measures(traces, result) | {"plate_lag_s": lag_s, "plate_lag_r": alignment.correlation}
+    values = _measures(plate_mm, acc_m_s2[rows], estimate_mm, result)
+    values |= {"plate_lag_s": lag_s, "plate_lag_r": alignment.correlation}
     findings = [*plate.findings, *within.findings]
     findings += _trial_findings(len(plate_mm) / ANALYSIS_RATE_HZ, within.mass_kg, result.settings["mass_kg"])
     doubts = [*alignment_findings(alignment), *_reversal_findings(values)]
@@ -77,7 +68,7 @@ def compare_with_plate(
     ]
     # Shifted to the estimate's mean over the same rows, so that the two overlay.
     shown_mm = np.full((len(time_s), 2), np.nan)
-    shown_mm[rows] = traces.plate_mm + (0 if traces.estimate_mm is None else traces.estimate_mm.mean(axis=0))
+    shown_mm[rows] = plate_mm + (0 if estimate_mm is None else estimate_mm.mean(axis=0))
     signals = {f"plate_cop_{axis}_mm": column for axis, column in zip(AXES, shown_mm.T, strict=True)}
     settings = {**plate_settings(plate, stance, fitted), "plate_window_s": [float(each) for each in window_s]}
     return _extended(result, settings, values, findings, signals)
@@ -89,18 +80,19 @@ def _columns(result: StandingResult, name: str) -> Array | None:
     return np.column_stack([result.signals[name.format(axis)] for axis in AXES])
 
 
-def _measures(traces: _Traces, result: StandingResult) -> Values:
-    rate_hz, estimate_mm = ANALYSIS_RATE_HZ, traces.estimate_mm
-    values: Values = {"plate_overlap_s": len(traces.plate_mm) / rate_hz}
-    values |= whitney_values("paired_acc", traces.acc_m_s2, rate_hz, ("m_s3", "m_s2"))
-    for prefix, trace_mm in (("plate", traces.plate_mm), ("paired", estimate_mm)):
+def _measures(plate_mm: Array, acc_m_s2: Array, estimate_mm: Array | None, result: StandingResult) -> Values:
+    """From AP and ML over the stretch that both cover. `estimate_mm` is None if the sensors give no COP."""
+    rate_hz = ANALYSIS_RATE_HZ
+    values: Values = {"plate_overlap_s": len(plate_mm) / rate_hz}
+    values |= whitney_values("paired_acc", acc_m_s2, rate_hz, ("m_s3", "m_s2"))
+    for prefix, trace_mm in (("plate", plate_mm), ("paired", estimate_mm)):
         if trace_mm is not None:
             cop = cop_measures(cop_sway(trace_mm, rate_hz=rate_hz))
             values |= {f"{prefix}_{name}": cop[name] for name in PAIRED_COP_NAMES}
             values |= whitney_values(f"{prefix}_cop", trace_mm, rate_hz, ("mm_s", "mm"))
     if estimate_mm is None:
         return reasons(dict.fromkeys(COMPARISON_SECTIONS, result.unavailable["cop_rdist_mm"])) | values
-    for axis, ours, theirs in zip(AXES, (estimate_mm - estimate_mm.mean(axis=0)).T, traces.plate_mm.T, strict=True):
+    for axis, ours, theirs in zip(AXES, (estimate_mm - estimate_mm.mean(axis=0)).T, plate_mm.T, strict=True):
         scale = float(ours.std() * theirs.std())
         values[f"plate_rmse_{axis}_mm"] = float((ours - theirs).std())
         values[f"plate_r_{axis}"] = float((ours * theirs).mean()) / scale if scale > 1e-12 else math.nan

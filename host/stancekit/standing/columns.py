@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stancekit.model.arrays import Array
+from stancekit.model.catalogue.standing import AXES
 from stancekit.model.catalogue.values import Values
 from stancekit.standing.body.mechanics import Mechanics
 from stancekit.standing.checks.noise import BandNoise
@@ -14,7 +15,6 @@ from stancekit.standing.measures.coherence import Coherence
 from stancekit.standing.measures.strategy import Strategy
 from stancekit.standing.measures.sway import MIN_SPECTRUM_S, CopSway, Sway
 
-AXES = ("ap", "ml")
 _ISWAY_SPECTRAL = ("power_m2_s4", "f50_hz", "f95_hz", "cf_hz", "fd")
 _COP_SPECTRAL = ("cop_power{}_mm2", "cop_medfreq{}_hz", "cop_f95{}_hz", "cop_cfreq{}_hz", "cop_freqd{}")
 SPECTRAL_NAMES = (
