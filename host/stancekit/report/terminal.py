@@ -27,11 +27,8 @@ def print_result(result: Result, cards: Iterable[Card], measures: Iterable[Measu
     for card in cards:
         title = card.title if card.title.endswith("?") else f"{card.title}:"
         output.print(Text.assemble(f"{title} ", (card.headline, "bold")))
-    table, numbers, limits = (
-        _table("Value", *["95 % interval"] * bool(result.intervals)),
-        limit_numbers(result),
-        result.limits,
-    )
+    table = _table("Value", *["95 % interval"] * bool(result.intervals))
+    numbers, limits = limit_numbers(result), result.limits
     for measure in measures:
         value = format_value(result.measures[measure.name], measure.decimals)
         marks = ", ".join(str(numbers[code]) for code in limits.get(measure.name, ()))

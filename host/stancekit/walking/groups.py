@@ -56,21 +56,20 @@ def lower_side_first(left: Array | None, right: Array | None) -> Array:
     return min(sides, key=lambda curve: curve[0])
 
 
-def loess(curve: Array, *, span: float = LOESS_SPAN) -> Array:
+def loess(curve: Array) -> Array:
     """Local linear regression with tricube weights. The cycle repeats, so its ends are smoothed like its middle."""
-    period = len(curve) - 1
-    neighbours = max(round(span * len(curve)) | 1, 3)
+    neighbours = max(round(LOESS_SPAN * len(curve)) | 1, 3)
     # A mean cycle need not close exactly, so its copies are shifted to join it.
     drift = curve[-1] - curve[0]
     joined = np.r_[curve[-1 - neighbours : -1] - drift, curve, curve[1 : neighbours + 1] + drift]
     places = np.arange(len(joined), dtype=float)
     fitted = lowess(joined, places, frac=neighbours / len(joined), it=0, return_sorted=False)
-    return np.asarray(fitted[neighbours : neighbours + period + 1])
+    return np.asarray(fitted[neighbours : neighbours + len(curve)])
 
 
-def group_curve(curves: Array, *, span: float = LOESS_SPAN) -> GroupCurve:
+def group_curve(curves: Array) -> GroupCurve:
     """Smooth each person's aligned curve, one a row."""
-    return GroupCurve(np.array([loess(curve, span=span) for curve in curves]))
+    return GroupCurve(np.array([loess(curve) for curve in curves]))
 
 
 def pointwise_welch(first: GroupCurve, second: GroupCurve, *, comparisons: int = 1) -> PointwiseTest:

@@ -18,10 +18,6 @@ def number(value: float | None, decimals: int | None = None) -> str:
     return NONE if is_missing(value) else format_value(value, decimals)
 
 
-def text(value: Any) -> str:
-    return "" if is_missing(value) else str(value)
-
-
 def label(measure: Measure) -> str:
     return f"{measure.label} ({measure.unit})" if measure.unit else measure.label
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from stancekit.report.study.blocks import Cell, Chapter, Fold, Grid
-from stancekit.report.study.formats import NONE, is_missing, label, number, p_cell, p_phrase, p_text, text
+from stancekit.report.study.formats import NONE, is_missing, label, number, p_cell, p_phrase, p_text
 from stancekit.report.study.rows import grouped, rows_of
 from stancekit.study.analyses.tables import Row
 from stancekit.study.data.dataset import EVERYONE
@@ -40,15 +40,7 @@ def reliability_chapter(study: Study) -> Chapter:
 
 def clinical_chapter(study: Study) -> Chapter:
     comparisons: list[Sequence[Cell | str]] = [
-        [
-            row["variable"],
-            row["summary"],
-            Cell(row["test"], number(row["statistic"], 2)),
-            p_cell(
-                row["p"],
-                text(row.get("note")) if is_missing(row.get("fisher_p")) else f"Fisher: {p_text(row['fisher_p'])}",
-            ),
-        ]
+        [row["variable"], row["summary"], Cell(row["test"], number(row["statistic"], 2)), _comparison_p(row)]
         for row in rows_of(study, "group_comparisons")
     ]
     everyone = [row for row in rows_of(study, "correlations") if row["group"] == EVERYONE]
@@ -83,6 +75,12 @@ def regression_chapters(study: Study) -> list[Chapter]:
     )
     header = ["Measure", "COP from", "Acceleration from", *conditions]
     return [Chapter("Acceleration against the force plate", [Grid("", header, table, caption, labels=3)])]
+
+
+def _comparison_p(row: Row) -> Cell:
+    if not is_missing(row.get("fisher_p")):
+        return p_cell(row["p"], f"Fisher: {p_text(row['fisher_p'])}")
+    return p_cell(row["p"], "" if is_missing(row.get("note")) else row["note"])
 
 
 def _fit(row: Row) -> Cell:

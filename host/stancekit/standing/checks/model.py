@@ -33,11 +33,8 @@ def model_limits(pose: Orientation) -> list[Finding]:
 
 def implausible_cop(cop: CopSway, height_m: float, *, is_aimed: bool) -> list[Finding]:
     """Without a forward axis the COP can only be held to the wider of the two limits."""
-    length_mm, width_mm, speed_mm_s = (
-        1000 * FOOT_LENGTH * height_m,
-        1000 * WIDEST_STANCE * height_m,
-        cop.planar.mean_speed,
-    )
+    length_mm, width_mm = 1000 * FOOT_LENGTH * height_m, 1000 * WIDEST_STANCE * height_m
+    speed_mm_s = cop.planar.mean_speed
     if speed_mm_s < COP_SPEED_RANGE_MM_S[0]:
         observation = f"The estimated COP moves at {speed_mm_s:.1f} mm/s, more slowly than anyone's who stands freely."
         advice = "Check that the person stood unsupported, and that the file was not smoothed."
