@@ -53,11 +53,8 @@ def test_the_whole_report(show):
         assert [float(end) for end in interval.split(" to ") if end] == pytest.approx(
             result.intervals.get(name, ()), rel=0.02, abs=0.51
         )
-        assert float(value) == pytest.approx(
-            result.measures[name],
-            rel=0.006,
-            abs=0.5 * 10.0 ** -(MEASURES[name].decimals or 0) if MEASURES[name].decimals is not None else 0,
-        )
+        rounding = 0 if MEASURES[name].decimals is None else 0.5 * 10.0 ** -MEASURES[name].decimals
+        assert float(value) == pytest.approx(result.measures[name], rel=0.006, abs=rounding)
 
     assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
     page.set_viewport_size({"width": 390, "height": 800})

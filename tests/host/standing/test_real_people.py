@@ -52,7 +52,7 @@ def test_movement_is_unreliable_for_its_own_reason(truth):
 def test_a_last_step_is_not_taken_for_handling(has_gyro):
     for row in people.worn_trials("voisard"):
         (recording,) = people.worn_pair_of(row)
-        result = stancekit.analyze(recording if has_gyro else replace(recording, gyr_rad_s=None))
+        result = stancekit.analyze(recording if has_gyro else no_gyro(recording))
         assert ("step" in codes(result), "handling_trimmed" in codes(result)) == (True, False)
 
 

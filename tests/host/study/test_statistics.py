@@ -15,6 +15,7 @@ from stancekit.study import stats
 from stancekit.study.stats.mixed import reml_tests
 from stancekit.study.stats.reml import fit_reml
 from stancekit.study.stats.repeated import Layout
+from stancekit.study.stats.tukey import _studentized_range_sf
 from tests.support.cohorts import measure_table
 
 SHROUT_FLEISS = [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]]
@@ -299,11 +300,6 @@ def test_too_little_data_is_explained(attempt, reason):
 @pytest.mark.parametrize("means", [3, 6, 50])
 @pytest.mark.parametrize("df", [1, 2, 5, 40, 3000])
 def test_the_studentized_range_is_scipys(means, df):
-    from scipy.stats import studentized_range
-
-    from stancekit.study.stats.tukey import _studentized_range_sf
-
     for q in (0.5, 3.5, 7, 30):
-        assert _studentized_range_sf(q, means, df) == pytest.approx(
-            studentized_range.sf(q, means, df), rel=1e-5, abs=1e-9
-        )
+        expected = scipy_stats.studentized_range.sf(q, means, df)
+        assert _studentized_range_sf(q, means, df) == pytest.approx(expected, rel=1e-5, abs=1e-9)
