@@ -55,8 +55,7 @@ def how_to_find_forward(up: Array) -> str:
     level = ", ".join(sign + name for name in AXIS_NAMES if name != up_axis[1] for sign in "+-")
     return (
         f"This sensor's {up_axis} axis points up, so forward is one of {level}. Read the axes printed on the "
-        "sensor, or lay it with the side that faced forward uppermost: that axis reads about +9.8 m/s². "
-        "Or record a few steps, a bow or a slow lean too, and give their seconds as --steps, --bow or --lean."
+        "sensor, or lay it with the side that faced forward uppermost: that axis reads about +9.8 m/s²."
     )
 
 

@@ -124,7 +124,7 @@ def require_faults(clock_error_pct: tuple[float, float], packet_loss: float) -> 
 def forward_axis(site: str, recording: Recording, given: str | None) -> str:
     option, stated = f"--{site}-forward", recording.forward if given is None else given
     if stated is None:
-        advice = directions.how_to_find_forward(np.nanmean(recording.acc_m_s2, axis=0)).partition(" Or start")[0]
+        advice = directions.how_to_find_forward(np.nanmean(recording.acc_m_s2, axis=0))
         raise InputError(
             f"{recording.source}: a node must be told its forward axis, and a wrong one reverses the Strategy "
             f"Index. Give {option}=AXIS. {advice}"

@@ -16,6 +16,7 @@ GRAVITY_TOLERANCE = 0.25
 GRAVITY_WARNING = 0.06  # beyond the offset and gain errors of an uncalibrated sensor
 VERTICAL_RAD = math.radians(55)  # the axis nearest to forward can never rise more than 54.7°
 STILL_STANDING_RAD = math.radians(15)
+_BY_MOVEMENT = "Or record a few steps, a bow or a slow lean too, and give their seconds as --steps, --bow or --lean."
 
 
 def find_up(sensor: Samples, acc_m_s2: Array, findings: list[Finding]) -> Array:
@@ -49,7 +50,7 @@ def usable_forward(
     """The stated axis, unless it is nearly vertical. One sensor alone can do without."""
     option = f"--{sensor.site}-forward"
     if stated is None:
-        advice = f"Give {option}=AXIS. {directions.how_to_find_forward(up)}"
+        advice = f"Give {option}=AXIS. {directions.how_to_find_forward(up)} {_BY_MOVEMENT}"
         if is_needed:
             raise InputError(
                 f"{sensor.source}: the {sensor.site} sensor's forward axis is not known. Quiet stance cannot show "
@@ -68,7 +69,7 @@ def usable_forward(
             f"The {sensor.site} sensor's forward axis, {directions.describe_direction(stated)}, points "
             f"{'up' if elevation_rad > 0 else 'down'}, {abs(math.degrees(elevation_rad)):.0f}° from the "
             f"horizontal, so it {'cannot' if vertical else 'may not'} show which way is forward.",
-            f"Check {option}. {directions.how_to_find_forward(up)}",
+            f"Check {option}. {directions.how_to_find_forward(up)} {_BY_MOVEMENT}",
         )
     )
     return None if vertical else stated

@@ -11,7 +11,7 @@ from scipy import special
 from stancekit.study.stats.results import NotEstimable, Pair, complete_rows, present, require_spread
 
 _NODES, _WEIGHTS = special.roots_legendre(160)
-_Z, _Z_WEIGHTS = special.roots_legendre(80)
+_Z, _Z_WEIGHTS = special.roots_legendre(96)
 
 
 def tukey_kramer(samples: Mapping[str, ArrayLike]) -> list[Pair]:

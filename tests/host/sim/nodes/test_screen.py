@@ -1,6 +1,7 @@
 """`stancekit sim screen`, and where it finds an interpreter."""
 
 import json
+import re
 import subprocess
 import sys
 import sysconfig
@@ -136,3 +137,9 @@ for name, path in firmware_files().items():
 """
     listed = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True, text=True)
     assert listed.stdout.splitlines() == [f"{name} True" for name in runtime.firmware_files()]
+
+
+def test_a_missing_axis_gets_only_advice_that_this_command_can_follow(stancekit_cli, tmp_path):
+    status, _, err = stancekit_cli("sim", "screen", *write_pair(tmp_path, short_pair()))
+    assert status == 2
+    assert set(re.findall(r"--[a-z-]+", err)) == {"--sacrum-forward"}
