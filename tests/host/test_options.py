@@ -31,7 +31,7 @@ PLATE_UNDER_SENSORS = (
             "analyze",
             options.SENSORS + PLATE_UNDER_SENSORS,
             Options,
-            {"--plate-rate", *(each.flag for each in options.PLATE_FILE)},
+            {"--plate-rate", "--plate-columns", *(each.flag for each in options.PLATE_FILE)},
         ),
         ("plate", "analyze_plate", options.PLATE, None, set()),
         ("gait", "gait", options.WALKING + VERSUS, GaitOptions, set()),

@@ -11,8 +11,8 @@ from pathlib import Path
 from stancekit.clocks.align import share_a_clock
 from stancekit.files.plates import is_plate_file, read_plate
 from stancekit.files.results import load_result
-from stancekit.files.sensors.assemble import ASSUMED
-from stancekit.files.sensors.read import File, read_recording, read_recordings
+from stancekit.files.sensors.assemble import ASSUMED, Hints
+from stancekit.files.sensors.read import File, read_sensors
 from stancekit.files.tables.decoding import read_start
 from stancekit.files.writing import bids
 from stancekit.files.writing.folder import encoded, replace_files
@@ -46,6 +46,8 @@ def export_files(
     rate_hz: float | None = None,
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
+    acc_sign: str | None = None,
+    columns: str | None = None,
     cop_unit: str | None = None,
     plate_number: int | None = None,
     plate_forward: str | None = None,
@@ -75,12 +77,19 @@ def export_files(
     recordings, plates = list[Recording](), list[PlateRecording]()
     for path in paths:
         try:
-            recordings += _read(path, sensors, gyro, rate_hz, acc_unit, gyro_unit)
+            recordings += read_sensors(path, sensors, gyro, Hints(rate_hz, acc_unit, gyro_unit, acc_sign, columns))
         except InputError:
-            if not is_plate_file(path):
+            if not is_plate_file(path, columns):
                 raise
             plates.append(
-                read_plate(path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m)
+                read_plate(
+                    path,
+                    rate_hz=rate_hz,
+                    cop_unit=cop_unit,
+                    plate_number=plate_number,
+                    surface_z_m=surface_z_m,
+                    columns=columns,
+                )
             )
     if plates and to == "bids":
         raise InputError(f"{plates[0].source}: Motion-BIDS has no channel type for a force plate. Export it --to csv.")
@@ -116,23 +125,6 @@ def _result_file(path: Path, to: str) -> Path | None:
     if read_start(path / "result.json") and to != "bids":
         return path / "result.json"
     return path if re.match(rb"(\xef\xbb\xbf)?\s*\{", read_start(path, 64)) and "_motion" not in path.name else None
-
-
-def _read(
-    path: Path,
-    sensors: Sequence[str],
-    gyro: File | None,
-    rate_hz: float | None,
-    acc_unit: str | None,
-    gyro_unit: str | None,
-) -> list[Recording]:
-    if not sensors and gyro is None:
-        return read_recordings(path, rate_hz=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
-    labels: Sequence[str | None] = sensors or (None,)
-    return [
-        read_recording(path, sensor=sensor, gyro=gyro, rate_hz=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
-        for sensor in labels
-    ]
 
 
 def _label(recording: Recording) -> str:

@@ -28,17 +28,19 @@ def inspect_file(
     rate_hz: float | None = None,
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
+    acc_sign: str | None = None,
+    columns: str | None = None,
     cop_unit: str | None = None,
     plate_number: int | None = None,
 ) -> Inspection:
     """Describe a file of sensors, of a force plate or of markers. Raises `InputError` if nothing in it can be read."""
-    path, hints = Path(path), Hints(rate_hz, acc_unit, gyro_unit)
+    path, hints = Path(path), Hints(rate_hz, acc_unit, gyro_unit, acc_sign, columns)
     try:
-        sensors = find_sensors(path)
+        sensors = find_sensors(path, columns=columns)
     except InputError:
-        flags = _flags(rate=rate_hz, cop_unit=cop_unit, plate_number=plate_number)
-        read = partial(read_plate, path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number)
-        if (found := _plate_or_markers(path, read, flags)) is None:
+        flags = _flags(rate=rate_hz, cop_unit=cop_unit, plate_number=plate_number, columns=columns)
+        read = partial(read_plate, path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, columns=columns)
+        if (found := _plate_or_markers(path, read if is_plate_file(path, columns) else None, flags)) is None:
             raise
         return found
 
@@ -52,17 +54,19 @@ def inspect_file(
     if not any(surveys):
         raise InputError(findings[0].observation)
     arguments, notes = _analyze_arguments(_argument(path), sensors, surveys)
-    flags = _flags(rate=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit)
+    flags = _flags(rate=rate_hz, acc_unit=acc_unit, gyro_unit=gyro_unit, acc_sign=acc_sign, columns=columns)
     return Inspection(str(path), surveys, _command("analyze", *arguments, *flags), notes, findings)
 
 
-def _plate_or_markers(path: Path, read: Callable[[], PlateRecording], plate_flags: list[str]) -> Inspection | None:
+def _plate_or_markers(
+    path: Path, read: Callable[[], PlateRecording] | None, plate_flags: list[str]
+) -> Inspection | None:
     """A motion laboratory's file may hold both. It is taken for walking unless someone stands on its plate."""
     markers = plate = None
     with suppress(InputError):
         markers = survey_markers(read_markers(path))
     try:
-        plate = survey_plate(read()) if is_plate_file(path) else None
+        plate = survey_plate(read()) if read else None
     except InputError:
         if markers is None:
             raise

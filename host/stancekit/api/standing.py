@@ -34,6 +34,8 @@ def analyze(
     rate_hz: float | None = None,
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
+    acc_sign: str | None = None,
+    columns: str | None = None,
     sacrum_height_m: float | None = None,
     tibia_height_m: float | None = None,
     proportions: Proportions | str | None = None,
@@ -52,8 +54,8 @@ def analyze(
     Two sensors each need a forward axis (such as `"+x"`, or three numbers), unless `steps_s`, `bow_s` or `lean_s`
     gives the span of such a movement. Times are seconds from the first sample, and sensor heights are from the floor.
     With neither `start_s` nor `end_s`, any handling of the sensors at the two ends is left out.
-    `rate_hz`, `acc_unit` and `gyro_unit` go to `read_recording`, as do each site's `sensor` and `gyro`. Without
-    `tibia`, a sensor so labelled in the sacrum's file is used, unless `tibia_sensor` is `"none"`.
+    `rate_hz`, the units, `acc_sign` and `columns` go to `read_recording`, as do each site's `sensor` and `gyro`.
+    Without `tibia`, a sensor so labelled in the sacrum's file is used, unless `tibia_sensor` is `"none"`.
 
     `sync` aligns separate clocks: `"auto"`, `"tap"`, `"timestamps"` or `"start"`. `plate` is a force plate
     recording of the same trial to compare with; its start is sought within `plate_window_s` (-10 to +1) of
@@ -79,7 +81,7 @@ def analyze(
         {"sacrum": sacrum, "tibia": tibia},
         {"sacrum": sacrum_sensor, "tibia": tibia_sensor},
         {"sacrum": sacrum_gyro, "tibia": tibia_gyro},
-        Hints(rate_hz, acc_unit, gyro_unit),
+        Hints(rate_hz, acc_unit, gyro_unit, acc_sign, columns),
     )
     if plate is not None and not isinstance(plate, PlateRecording):
         from stancekit.files.plates import read_plate  # most trials have no plate, and start sooner without it

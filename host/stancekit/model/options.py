@@ -38,11 +38,11 @@ SENSORS = (
     *_options("number", "--sacrum-height sacrum_height_m", "--tibia-height tibia_height_m"),
     *_options("number", *(f"--{kind} {kind}_s {kind}_start_s {kind}_end_s" for kind in CALIBRATIONS)),
     *_options("text", "--sacrum-forward", "--tibia-forward", "--sacrum-sensor", "--tibia-sensor"),
-    *_options("text", "--acc-unit", "--gyro-unit", "--sync", "--proportions"),
+    *_options("text", "--acc-unit", "--gyro-unit", "--acc-sign", "--columns", "--sync", "--proportions"),
 )
 PLATE_FILE = (
     *_options("number", "--rate rate_hz plate_rate_hz", "--plate-number", "--surface-z surface_z_m"),
-    *_options("text", "--cop-unit"),
+    *_options("text", "--cop-unit", "--columns columns plate_columns"),
 )
 PLATE = (
     *_options("file", "plate"),

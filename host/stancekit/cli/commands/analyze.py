@@ -44,6 +44,8 @@ def analyze(
     rate: files.RateOption = None,
     acc_unit: files.AccUnitOption = None,
     gyro_unit: files.GyroUnitOption = None,
+    acc_sign: files.AccSignOption = None,
+    columns: files.ColumnsOption = None,
     sacrum_sensor: Annotated[
         str | None, typer.Option(metavar="LABEL", help="Which of a file's sensors was on the sacrum: a label, or #2.")
     ] = None,
@@ -78,6 +80,9 @@ def analyze(
     plate_rate: Annotated[
         float | None, typer.Option(metavar="HZ", help="The plate's rate, if its file has no usable times.")
     ] = None,
+    plate_columns: Annotated[
+        str | None, typer.Option(metavar="ROLE=COLUMNS;...", help="As --columns, for the plate's table.")
+    ] = None,
     plate_number: files.PlateNumberOption = None,
     cop_unit: files.CopUnitOption = None,
     surface_z: files.SurfaceZOption = None,
@@ -92,18 +97,26 @@ def analyze(
     """
     from stancekit.api import standing
 
-    if plate is None and {plate_rate, plate_number, cop_unit, surface_z} != {None}:
-        raise InputError("--plate-rate, --plate-number, --cop-unit and --surface-z need a plate's file: give --plate.")
+    if plate is None and {plate_rate, plate_columns, plate_number, cop_unit, surface_z} != {None}:
+        raise InputError(
+            "--plate-rate, --plate-columns, --plate-number, --cop-unit and --surface-z need a plate's file: "
+            "give --plate."
+        )
     plate_recording = None
     if plate is not None:
         from stancekit.files.plates import read_plate
 
         try:
             plate_recording = read_plate(
-                plate, rate_hz=plate_rate, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z
+                plate,
+                rate_hz=plate_rate,
+                cop_unit=cop_unit,
+                plate_number=plate_number,
+                surface_z_m=surface_z,
+                columns=plate_columns,
             )
         except InputError as error:
-            raise InputError(str(error).replace("--rate", "--plate-rate")) from None
+            raise InputError(re.sub("--(rate|columns)", r"--plate-\1", str(error))) from None
     result = standing.analyze(
         sacrum,
         tibia,
@@ -119,6 +132,8 @@ def analyze(
         rate_hz=rate,
         acc_unit=acc_unit,
         gyro_unit=gyro_unit,
+        acc_sign=acc_sign,
+        columns=columns,
         sacrum_height_m=sacrum_height,
         tibia_height_m=tibia_height,
         sacrum_sensor=sacrum_sensor,

@@ -20,6 +20,8 @@ def inspect(
     rate: files.RateOption = None,
     acc_unit: files.AccUnitOption = None,
     gyro_unit: files.GyroUnitOption = None,
+    acc_sign: files.AccSignOption = None,
+    columns: files.ColumnsOption = None,
     cop_unit: files.CopUnitOption = None,
     plate_number: files.PlateNumberOption = None,
     as_json: JsonOption = False,
@@ -28,7 +30,14 @@ def inspect(
     from stancekit.api.inspection import inspect_file
 
     found = inspect_file(
-        file, rate_hz=rate, acc_unit=acc_unit, gyro_unit=gyro_unit, cop_unit=cop_unit, plate_number=plate_number
+        file,
+        rate_hz=rate,
+        acc_unit=acc_unit,
+        gyro_unit=gyro_unit,
+        acc_sign=acc_sign,
+        columns=columns,
+        cop_unit=cop_unit,
+        plate_number=plate_number,
     )
     if as_json:
         print(found.to_json())

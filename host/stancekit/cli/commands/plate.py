@@ -25,6 +25,7 @@ def plate(
     cop_unit: files.CopUnitOption = None,
     plate_number: files.PlateNumberOption = None,
     surface_z: files.SurfaceZOption = None,
+    columns: files.ColumnsOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -43,6 +44,7 @@ def plate(
         cop_unit=cop_unit,
         plate_number=plate_number,
         surface_z_m=surface_z,
+        columns=columns,
     )
     report = out and save(result, out)
     if as_json:

@@ -22,6 +22,7 @@ def read_plate(
     cop_unit: str | None = None,
     plate_number: int | None = None,
     surface_z_m: float | None = None,
+    columns: str | None = None,
 ) -> PlateRecording:
     """Read the centre of pressure from a table or a C3D file, or work it out from forces and moments.
 
@@ -42,7 +43,7 @@ def read_plate(
     )
 
 
-def is_plate_file(path: Path) -> bool:
+def is_plate_file(path: Path, columns: str | None = None) -> bool:
     """Whether a file is C3D, or a table with a force plate's columns."""
     try:
         return is_c3d(path) or bool(plate_columns(find_plate_table(path), 1))

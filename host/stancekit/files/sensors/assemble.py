@@ -30,6 +30,8 @@ class Hints:
     rate_hz: float | None = None
     acc_unit: str | None = None
     gyro_unit: str | None = None
+    acc_sign: str | None = None
+    columns: str | None = None
 
     def __post_init__(self) -> None:
         require_rate(self.rate_hz)

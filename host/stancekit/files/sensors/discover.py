@@ -44,7 +44,7 @@ READERS: tuple[Reader, ...] = (
 )
 
 
-def find_sensors(path: Path, expects: Quantity = "acc") -> list[Sensor]:
+def find_sensors(path: Path, expects: Quantity = "acc", *, columns: str | None = None) -> list[Sensor]:
     """Every sensor at `path` that has the expected quantity: one at least, or `InputError`."""
     if (own := _self_contained(path)) is not None:
         sensors = own

@@ -30,23 +30,37 @@ def read_recording(
     rate_hz: float | None = None,
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
+    acc_sign: str | None = None,
+    columns: str | None = None,
 ) -> Recording:
     """Read one sensor into SI units, from a file, a folder, a zip archive or a workbook.
 
     `sensor` picks one of several, by its label or as `"#2"`. `gyro` is a separate gyroscope file, needed only
-    if it is not named like the accelerometer's. `rate_hz` times a file that has no usable times. The units
-    apply to columns that state none. Raises `InputError` naming the place and the cause.
+    if it is not named like the accelerometer's. `rate_hz` times a file that has no usable times, and the units
+    overrule a header's. `acc_sign` is `"inverted"` if the upward axis reads -1 g, or `"normal"`. `columns` says what
+    a table holds, as in `"time=1 in ms; acc=2,3,4 in g"`. Raises `InputError` naming the place and the cause.
     """
-    hints, sensors = Hints(rate_hz, acc_unit, gyro_unit), find_sensors(Path(path))
-    return _assembled(choose(Path(path), sensors, sensor), sensors, gyro, hints)
+    return read_sensors(Path(path), [sensor], gyro, Hints(rate_hz, acc_unit, gyro_unit, acc_sign, columns))[0]
 
 
 def read_recordings(
-    path: File, *, rate_hz: float | None = None, acc_unit: str | None = None, gyro_unit: str | None = None
+    path: File,
+    *,
+    rate_hz: float | None = None,
+    acc_unit: str | None = None,
+    gyro_unit: str | None = None,
+    acc_sign: str | None = None,
+    columns: str | None = None,
 ) -> list[Recording]:
     """Read every sensor at a path. Each one's label is in its `origin`."""
-    hints, sensors = Hints(rate_hz, acc_unit, gyro_unit), find_sensors(Path(path))
-    return [_assembled(sensor, sensors, None, hints) for sensor in sensors]
+    return read_sensors(Path(path), [], None, Hints(rate_hz, acc_unit, gyro_unit, acc_sign, columns))
+
+
+def read_sensors(path: Path, labels: Sequence[str | None], gyro: File | None, hints: Hints) -> list[Recording]:
+    """Those with these labels. Without any, all of them, or the only one if `gyro` is given."""
+    sensors = find_sensors(path, columns=hints.columns)
+    chosen = [choose(path, sensors, label) for label in labels or [None]] if labels or gyro else sensors
+    return [_assembled(sensor, sensors, gyro, hints) for sensor in chosen]
 
 
 def read_trial(

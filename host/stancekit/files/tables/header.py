@@ -6,15 +6,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
-from stancekit.files.tables.number_text import is_missing
+from stancekit.files.tables.number_text import is_missing, parse_number
 from stancekit.files.tables.numbers import Table, split_cells
 from stancekit.files.tables.sources import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.files.times.written import clock_seconds
 from stancekit.model.errors import InputError
 
 IsKnown: TypeAlias = Callable[[str], bool]
 
 MAX_NAME_CHARACTERS = 200
 _DELIMITERS = ("\t", ",", ";", "|", " ")
+_COMMENT = ("#", "%", "//")
+_ROWS_ALIKE = 3  # so many rows of numbers in a row start a table, where a title may hold one
 _LINES_BELOW = 9  # searched for the first row that is not empty
 
 
@@ -47,7 +50,7 @@ def find_header(sheet: Sheet, is_known: IsKnown) -> tuple[int, str] | None:
     """The index of the line, and the delimiter, that give the most names that `is_known` accepts."""
     best_count, best = 0, None
     for index, text in sheet.worded_lines.items():
-        for delimiter in [each for each in _DELIMITERS if each in text] or [","]:
+        for delimiter in _possible_delimiters(text, sheet.lines[index + 1 : index + _LINES_BELOW]):
             names = split_header(text, delimiter)
             count = len({name for name in names if len(name) < MAX_NAME_CHARACTERS and is_known(name)})
             if count > best_count:
@@ -61,13 +64,68 @@ def find_table(sheet: Sheet, is_known: IsKnown) -> Table | None:
     return None if header is None else _table_under(sheet, *header)
 
 
+def any_table(sheet: Sheet) -> Table | None:
+    """The first rows of numbers, whatever their columns are called. Without a header, that is `column 1` and so on."""
+    lines = sheet.lines
+    for first, line in enumerate(lines[: MAX_TITLE_LINES + 1]):
+        delimiter = max(_DELIMITERS, key=lambda each: _number_surplus(line, each))
+        rows = [each for each in lines[first : first + 2 * _ROWS_ALIKE] if each.strip()][:_ROWS_ALIKE]
+        widths = {len(split_cells(each, delimiter)) for each in rows}
+        if line.strip() and len(widths) == 1 and all(_number_surplus(each, delimiter) > 0 for each in rows):
+            break
+    else:
+        return None
+    cells = split_cells(line, delimiter)
+    width = max(at for at, cell in enumerate(cells, 1) if cell)
+    above = [at for at in range(max(first - _LINES_BELOW, 0), first) if lines[at].strip(f"{delimiter} ")][-2:]
+    for header in above:  # the upper one first, in case the lower one holds the units
+        table = _table_under(sheet, header, delimiter) if header in sheet.worded_lines else None
+        if table and sum(map(bool, table.names)) >= width - 1 and table.first_line > above[-1] + 1:
+            return table
+    names = [f"column {number}" for number in range(1, len(cells) + 1)][:width] + [""] * (len(cells) - width)
+    return Table(
+        sheet.path,
+        names,
+        [""] * len(names),
+        first + 1,
+        delimiter,
+        lines[first:],
+        first + 1,
+        lines[:first],
+        open_line=sheet.open_line,
+    )
+
+
 def split_header(text: str, delimiter: str) -> list[str]:
-    """Names with wide letters and no-break spaces made plain, and without the `#` of numpy.savetxt."""
+    """Names with wide letters and no-break spaces made plain, and without a comment's `#` or `# Columns:`."""
+    text = re.sub(r"(?i)^[#%/]+ *(columns?|fields|format|header) *[:=]", "", text)
     return [unicodedata.normalize("NFKC", name) for name in split_cells(text.lstrip("#%/ "), delimiter)]
+
+
+def _possible_delimiters(text: str, below: list[str]) -> list[str]:
+    """Names hold spaces, so those part the cells only where nothing else parts both this line and the rows."""
+    found = [each for each in _DELIMITERS if each in text]
+    is_parted = any(text.count(each) > 1 and each in line for each in found if each != " " for line in below)
+    return [each for each in found if each != " " or not is_parted] or [","]
+
+
+def _number_surplus(line: str, delimiter: str) -> int:
+    """By how many a line's numbers and times outnumber its other cells. None of a single cell counts."""
+    cells = list(filter(None, split_cells(line, delimiter)))
+    numbers = sum(
+        any(each is not None for each in (parse_number(cell, "."), parse_number(cell, ","), clock_seconds(cell)))
+        for cell in cells
+    )
+    return 2 * numbers - len(cells) if numbers > 1 else 0
 
 
 def _table_under(sheet: Sheet, header: int, delimiter: str) -> Table:
     lines, names = sheet.lines, split_header(sheet.lines[header], delimiter)
+    if lines[header].startswith(_COMMENT):  # it need not part its names as the rows part their cells
+        row = next((line for line in lines[header : header + _LINES_BELOW] if not line.startswith(_COMMENT)), "")
+        delimiter = next(
+            (each for each in (delimiter, *_DELIMITERS) if len(split_cells(row, each)) == len(names)), delimiter
+        )
     first, below = _next_row(lines, header + 1, delimiter)
     if len(below) == len(names) + 1 and below[-1] and re.match(r'"\d+".[^"]', lines[first]):
         names = ["", *names]  # R's write.table gives its row numbers no name

@@ -140,6 +140,6 @@ for name, path in firmware_files().items():
 
 
 def test_a_missing_axis_gets_only_advice_that_this_command_can_follow(stancekit_cli, tmp_path):
-    status, _, err = stancekit_cli("sim", "screen", *write_pair(tmp_path, short_pair()))
+    status, _, err = stancekit_cli("sim", "screen", *write_pair(tmp_path, short_pair()), "--out", tmp_path / "o")
     assert status == 2
     assert set(re.findall(r"--[a-z-]+", err)) == {"--sacrum-forward"}
