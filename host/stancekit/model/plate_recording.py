@@ -1,7 +1,7 @@
 """A force plate's samples, as every plate reader delivers them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,7 +29,8 @@ class PlateAxes:
 class PlateRecording:
     """`cop_m` has one column for each of the two `axis_names`, with NaN where there is no value.
 
-    `load_n` is the vertical force, if the file has it.
+    `load_n` is the vertical force, if the file has it. `columns` pairs each column of a table with what it was
+    taken for, which is empty if it was left unused.
     """
 
     time_s: Array
@@ -41,6 +42,7 @@ class PlateRecording:
     file_format: str = "force plate table"
     cop_unit: str = "m"
     findings: tuple[Finding, ...] = ()
+    columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
 
     def body_matrix(self, axes: PlateAxes) -> Array:
         """Turns rows of `cop_m` into forward and left."""
