@@ -31,7 +31,8 @@ WINDOW_S = 10.0
 class Survey:
     """Times count from the first sample. `gaps_s` are skipped or empty rows; `motionless_s` show only noise.
 
-    `quiet_s` are the stretches in which a sensor's wearer kept still for long enough to make a trial.
+    `quiet_s` are the stretches in which a sensor's wearer kept still for long enough to make a trial. `columns` has
+    a table's column names, each with what it was taken for, or with nothing.
     """
 
     label: str
@@ -47,6 +48,7 @@ class Survey:
     clock: str | None = None
     motionless_s: tuple[Span, ...] = ()
     quiet_s: tuple[Span, ...] = ()
+    columns: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ def survey_sensor(recording: Recording) -> Survey:
         clock=recording.clock.kind,
         motionless_s=tuple(motionless_s),
         quiet_s=tuple(quiet_s),
+        columns=origin.columns,
     )
 
 
@@ -136,6 +139,7 @@ def survey_plate(plate: PlateRecording) -> Survey:
         gaps_s=_gaps_s(plate.time_s, _has_values(plate.cop_m)),
         findings=(*plate.findings, *findings),
         forward=plate.axes.forward if plate.axes.forward_stated else None,
+        columns=plate.columns,
     )
 
 

@@ -11,8 +11,9 @@ from pathlib import Path
 from stancekit.clocks.align import share_a_clock
 from stancekit.files.plates import is_plate_file, read_plate
 from stancekit.files.results import load_result
-from stancekit.files.sensors.assemble import ASSUMED, Hints
+from stancekit.files.sensors.assemble import Hints
 from stancekit.files.sensors.read import File, read_sensors
+from stancekit.files.sensors.signal_units import ASSUMED
 from stancekit.files.tables.decoding import read_start
 from stancekit.files.writing import bids
 from stancekit.files.writing.folder import encoded, replace_files

@@ -55,13 +55,17 @@ class Clock:
 
 @dataclass(frozen=True)
 class Origin:
-    """How a file held a recording. `label` is the sensor's name there. A unit may end in `(assumed)`."""
+    """How a file held a recording. `label` is the sensor's name there. A unit may end in `(assumed)`.
+
+    `columns` has a table's column names, each with what it was taken for, or with nothing if it was not used.
+    """
 
     file_format: str
     label: str = ""
     acc_unit: str = "m/s2"
     gyro_unit: str | None = None
     paths: tuple[str, ...] = ()
+    columns: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

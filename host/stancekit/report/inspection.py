@@ -14,6 +14,7 @@ from stancekit.survey import Inspection, Survey
 
 SHOWN_FROM_S = 3.0  # a recording with less than this outside its longest quiet stretch is one trial
 MAX_STRETCHES = 40
+MAX_COLUMNS = 30
 _CLOCKS = {
     "shared": "taken to be the one clock of the trial's tables",
     "trial": "shared by the two nodes of this trial",
@@ -39,6 +40,8 @@ def print_inspection(inspection: Inspection) -> None:
         for finding in survey.findings:
             numbers[finding].append(number)
     output.print(table)
+    for line in _column_lines(surveys):
+        output.print(printable(line))
     for number, survey in surveys.items():
         if survey.quiet_s and survey.duration_s - max(end - start for start, end in survey.quiet_s) > SHOWN_FROM_S:
             spans = some((f"{start_s:g} to {end_s:g} s" for start_s, end_s in survey.quiet_s), MAX_STRETCHES)
@@ -51,6 +54,16 @@ def print_inspection(inspection: Inspection) -> None:
     print(f"Try:\n  {printable(inspection.command)}")  # not through Rich, which would wrap the line
     for note in inspection.notes:
         print(note)
+
+
+def _column_lines(surveys: dict[int, Survey]) -> list[str]:
+    lines, used = [], set[str]()
+    for number, survey in surveys.items():
+        taken = [name if name == role else f"{name} as {role}" for name, role in survey.columns if role]
+        used |= {name for name, role in survey.columns if role}
+        lines += [f"Columns read{f' for #{number}' * (len(surveys) > 1)}: {', '.join(taken)}."] if taken else []
+    unused = dict.fromkeys(name for survey in surveys.values() for name, _ in survey.columns if name not in used)
+    return lines + ([f"Columns not used: {some(unused, MAX_COLUMNS)}."] if unused else [])
 
 
 def _cells(survey: Survey) -> list[str]:

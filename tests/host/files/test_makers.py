@@ -118,7 +118,7 @@ def test_exports_without_gravity_or_calibration_are_explained(tmp_path):
     for path, message in (
         (tmp_path / "phone/Linear Accelerometer.csv", "with gravity"),
         (logger / "Accelerometer.csv", "no Gravity.csv"),
-        (put(dot, dot.read_text().replace("Acc_", "FreeAcc_")), "FreeAcc_X.*with gravity"),
+        (put(dot, dot.read_text().replace("Acc_", "FreeAcc_")), "with gravity.*FreeAcc_X"),
         (put(shimmer, shimmer.read_text().replace("_CAL", "_UNCAL")), "raw counts"),
     ):
         with pytest.raises(InputError, match=message):

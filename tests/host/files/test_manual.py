@@ -39,7 +39,8 @@ def test_clocks(stancekit_cli, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("page", "parts"),
     [
-        ("docs/reference/file-formats.md", ["files/sensors/**/*", "files/t*/*", "survey", "api/inspection"]),
+        ("docs/reference/file-formats.md", ["files/sensors/**/*", "survey", "api/inspection"]),
+        ("docs/reference/times-and-containers.md", ["files/t*/*"]),
         ("docs/researcher/export.md", ["api/export", "files/writing/*"]),
         ("docs/researcher/clocks.md", ["clocks/*"]),
     ],

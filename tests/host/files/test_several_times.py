@@ -103,4 +103,4 @@ def test_a_gyroscope_is_never_dropped_without_a_word(path):
         return read_recording(put(path, f"{header}\n" + lines(R.time_s, R.acc_m_s2, np.degrees(R.gyr_rad_s))))
 
     assert_same(read("deg_per_s"), R)
-    assert codes(read("deg")) == {"gyro_unmatched"}
+    assert codes(read("tibia")) == {"gyro_unmatched"}

@@ -1,26 +1,25 @@
 """From a reader's streams to a recording: SI units, with the gyroscope on the accelerometer's times."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
+from stancekit.files.sensors.column_names import signal_name
 from stancekit.files.sensors.discover import gyro_beside
+from stancekit.files.sensors.given import for_site
 from stancekit.files.sensors.interface import Samples, Sensor, Stream
 from stancekit.files.sensors.join import values_at
-from stancekit.files.sensors.ordinary import PLAIN
-from stancekit.files.tables.units import require_unit, to_si, unit_name
+from stancekit.files.sensors.ordinary import PLAIN, TABLE
+from stancekit.files.sensors.sign import by_site, sign_factor
+from stancekit.files.sensors.signal_units import ASSUMED, acc_unit, gyro_unit
+from stancekit.files.tables.units import require_unit
 from stancekit.files.times.stated_rate import require_rate
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
-from stancekit.model.sensor_recording import GRAVITY_M_S2, Origin, Recording, mean_rate_hz
+from stancekit.model.phrases import some
+from stancekit.model.sensor_recording import Origin, Recording, mean_rate_hz
 
-ASSUMED = " (assumed)"
-MAX_GYRO_RAD_S = 35.0  # 2000 deg/s, the widest usual range
 MIN_GYRO_RATE_HZ = 19.5  # a nominal 20 Hz
-_ROWS_TO_JUDGE_A_UNIT = 500
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,13 @@ class Hints:
         for quantity, option, unit in (("acc", "--acc-unit", self.acc_unit), ("gyr", "--gyro-unit", self.gyro_unit)):
             if unit is not None:
                 require_unit(quantity, unit, option)
+        if self.acc_sign is not None:
+            by_site(self.acc_sign)
+
+    def at(self, site: str) -> "Hints":
+        """Those that hold for one site's sensor."""
+        sign = self.acc_sign and by_site(self.acc_sign)[site == "tibia"]
+        return replace(self, acc_sign=sign, columns=for_site(self.columns, site))
 
 
 def assemble(sensor: Sensor, hints: Hints, *, gyro: Sensor | None = None, among_others: bool = False) -> Recording:
@@ -53,11 +59,16 @@ def assemble(sensor: Sensor, hints: Hints, *, gyro: Sensor | None = None, among_
         observation = f"The gyroscope in {gyro.path.name} was joined to {sensor.path.name} by their times."
         findings.append(Finding(Severity.INFO, "gyro_joined", observation, "Both must come from one sensor."))
 
-    acc_factor, acc_unit = _acc_unit(acc, hints, sensor.path.name, findings)
-    gyr_rad_s = gyro_unit = None
-    if gyr is not None and (joined := _joined(acc, gyr, paths[-1], findings)) is not None:
-        gyro_factor, gyro_unit = _gyro_unit(gyr, hints, sensor, findings)
-        gyr_rad_s = joined * gyro_factor
+    acc_factor, acc_name = acc_unit(acc, hints.acc_unit, sensor.path.name, findings)
+    acc_factor *= sign_factor(samples, hints.acc_sign, sensor.path.name, findings)
+    gyr_rad_s = gyro_name = None
+    if gyr is None:
+        findings += _unused_columns(sensor, samples)
+    elif (joined := _joined(acc, gyr, paths[-1], findings)) is not None and (
+        unit := gyro_unit(acc, joined, gyr.to_si, hints.gyro_unit, paths[-1].name, findings)
+    ):
+        gyr_rad_s = joined * unit[0]
+        gyro_name = unit[1].removesuffix(ASSUMED) if sensor.file_format == PLAIN else unit[1]
     return Recording(
         acc.time_s,
         acc.values * acc_factor,
@@ -66,8 +77,19 @@ def assemble(sensor: Sensor, hints: Hints, *, gyro: Sensor | None = None, among_
         forward=samples.forward,
         findings=tuple(dict.fromkeys(findings)),
         clock=samples.clock,
-        origin=Origin(sensor.file_format, sensor.label, acc_unit, gyro_unit, tuple(map(str, paths))),
+        origin=Origin(sensor.file_format, sensor.label, acc_name, gyro_name, tuple(map(str, paths)), samples.columns),
     )
+
+
+def _unused_columns(sensor: Sensor, samples: Samples) -> list[Finding]:
+    """A gyroscope may hide in an ordinary table, under names that say nothing or with an axis missing."""
+    signals = {name: signal_name(name) for name, role in samples.columns if not role}
+    unused = [name for name, signal in signals.items() if signal is None or signal.quantity == "gyr"]
+    named = sum(signals[name] is not None for name in unused)
+    if sensor.file_format not in (PLAIN, TABLE) or (len(unused) - named < 3 and named % 3 == 0):
+        return []
+    observation = f"No gyroscope was found in {sensor.path.name}, and these columns were not used: {some(unused, 12)}."
+    return [Finding(Severity.INFO, "columns_unused", observation, "If they hold one, name them with --columns.")]
 
 
 def _gyro_samples(gyro: Sensor, hints: Hints) -> Samples:
@@ -93,37 +115,3 @@ def _joined(acc: Stream, gyr: Stream, path: Path, findings: list[Finding]) -> Ar
         findings.append(Finding(Severity.WARNING, "gyro_too_slow", observation, "Record it at 50 Hz or more."))
         return None
     return values_at(acc.time_s, gyr.time_s, gyr.values)
-
-
-def _thinned(values: Array) -> Array:
-    return values[:: max(len(values) // _ROWS_TO_JUDGE_A_UNIT, 1)]
-
-
-def _acc_unit(acc: Stream, hints: Hints, name: str, findings: list[Finding]) -> tuple[float, str]:
-    """A resting sensor reads 1 g, which settles an unstated unit."""
-    if factor := acc.to_si or to_si("acc", hints.acc_unit or ""):
-        return factor, unit_name("acc", factor)
-    sizes = np.linalg.norm(_thinned(acc.values), axis=1)
-    sizes = np.sort(sizes[sizes > 0])
-    lower, upper = (sizes[len(sizes) // 4], sizes[3 * len(sizes) // 4]) if len(sizes) else (0, 0)
-    for unit, gravity in (("g", 1.0), ("mg", 1000.0)):
-        if 0.9 * gravity < lower and upper < 1.1 * gravity:
-            observation = f"Gravity reads about {gravity:g} in {name}, so its unit was taken as {unit}."
-            findings.append(
-                Finding(Severity.INFO, "acc_unit_inferred", observation, f"Confirm that with --acc-unit {unit}.")
-            )
-            return GRAVITY_M_S2 / gravity, unit
-    return 1.0, "m/s2" if upper > 0.75 * GRAVITY_M_S2 and lower < 1.25 * GRAVITY_M_S2 else "m/s2" + ASSUMED
-
-
-def _gyro_unit(gyr: Stream, hints: Hints, sensor: Sensor, findings: list[Finding]) -> tuple[float, str]:
-    """In quiet stance the size alone says nothing; the analysis then compares it with the accelerometer's tilt."""
-    if factor := gyr.to_si or to_si("gyr", hints.gyro_unit or ""):
-        return factor, unit_name("gyr", factor)
-    if (np.abs(_thinned(gyr.values)) > MAX_GYRO_RAD_S).mean() > 0.01:
-        observation = (
-            f"The gyroscope in {sensor.path.name} reads more than is possible in rad/s, so it was read as deg/s."
-        )
-        findings.append(Finding(Severity.INFO, "gyro_unit_inferred", observation, "Confirm with --gyro-unit deg/s."))
-        return math.radians(1), "deg/s"
-    return 1.0, "rad/s" if sensor.file_format == PLAIN else "rad/s" + ASSUMED

@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
-from stancekit.files.sensors import ordinary
+from stancekit.files.sensors import given, ordinary
 from stancekit.files.sensors.choose import names_site
 from stancekit.files.sensors.companions import ACC_WORD, gyro_names, whole_recordings
+from stancekit.files.sensors.groups import HEADER
+from stancekit.files.sensors.guess import refusal
 from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
 from stancekit.files.sensors.makers import (
     apdm_csv,
@@ -24,7 +26,7 @@ from stancekit.files.sensors.makers import (
     xsens,
 )
 from stancekit.files.tables.decoding import MAX_FILE_BYTES, read_start
-from stancekit.files.tables.header import no_header
+from stancekit.files.tables.header import any_table, no_header
 from stancekit.files.tables.sources import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
 from stancekit.model.errors import InputError
 
@@ -46,21 +48,26 @@ READERS: tuple[Reader, ...] = (
 
 def find_sensors(path: Path, expects: Quantity = "acc", *, columns: str | None = None) -> list[Sensor]:
     """Every sensor at `path` that has the expected quantity: one at least, or `InputError`."""
+    sheet = None
     if (own := _self_contained(path)) is not None:
+        if columns:
+            raise InputError(f"{path}: this format says what it holds, and --columns is only for tables.")
         sensors = own
     elif os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
-        sensors = _in_folder(path, expects)
+        sensors = _in_folder(path, expects, columns)
     elif is_archive(path):
-        sensors = _in_bundle(path, open_archive(path), expects)
+        sensors = _in_bundle(path, open_archive(path), expects, columns)
     else:
-        sensors = _in_sheet(read_sheet(path), Context(path.name, cache(partial(open_folder, path.parent)), expects))
+        sheet = read_sheet(path)
+        sensors = _in_sheet(sheet, Context(path.name, cache(partial(open_folder, path.parent)), expects), columns)
     if not (sensors := [sensor for sensor in sensors if expects in sensor.quantities]):
         if expects == "gyr":
             raise InputError(f"{path}: there is no gyroscope in this file.")
-        raise InputError(
-            f"{path}: there is only a gyroscope here, and no column acc_x, acc_y, acc_z. Give the accelerometer's "
-            "file, and this one with --sacrum-gyro or --tibia-gyro if their names do not match."
+        cause = InputError(
+            f"{path}: there is only a gyroscope here, and no column acc_x, acc_y, acc_z with gravity. Give the "
+            "accelerometer's file, and this one with --sacrum-gyro or --tibia-gyro if their names do not match."
         )
+        raise refusal(cause, any_table(sheet) if sheet else None)
     return [sensor for sensor in sensors if not sensor.spare] or sensors
 
 
@@ -100,14 +107,19 @@ def _self_contained(path: Path) -> list[Sensor] | None:
     return None if motion is None else bids.read(motion)
 
 
-def _in_sheet(sheet: Sheet, context: Context) -> list[Sensor]:
-    for read in READERS:
-        if sensors := read(sheet, context):
-            return [replace(sensor, context=context) for sensor in sensors]
-    raise no_header(sheet, ordinary.HEADER)
+def _in_sheet(sheet: Sheet, context: Context, columns: str | None = None) -> list[Sensor]:
+    if columns:
+        return [replace(sensor, context=context) for sensor in given.read(sheet, columns)]
+    try:
+        for read in READERS:
+            if sensors := read(sheet, context):
+                return [replace(sensor, context=context) for sensor in sensors]
+        raise no_header(sheet, HEADER)
+    except InputError as error:
+        raise refusal(error, any_table(sheet) if context.expects == "acc" else None) from None
 
 
-def _in_folder(folder: Path, expects: Quantity) -> list[Sensor]:
+def _in_folder(folder: Path, expects: Quantity, columns: str | None) -> list[Sensor]:
     if paths := whole_recordings(folder):
         _require_small(folder, paths)
         return _gathered(folder, {path.name: partial(_self_contained, path) for path in paths})
@@ -115,7 +127,7 @@ def _in_folder(folder: Path, expects: Quantity) -> list[Sensor]:
     if not bundle:
         raise InputError(f"{folder}: this is a folder with no recording in it.")
     _require_small(folder, [folder / name for name in bundle])
-    return _in_bundle(folder, bundle, expects)
+    return _in_bundle(folder, bundle, expects, columns)
 
 
 def _require_small(folder: Path, paths: Iterable[Path]) -> None:
@@ -123,9 +135,9 @@ def _require_small(folder: Path, paths: Iterable[Path]) -> None:
         raise InputError(f"{folder}: its files are over the limit of {MAX_FILE_BYTES // 10**6} MB. Name the trial's.")
 
 
-def _in_bundle(path: Path, bundle: Bundle, expects: Quantity) -> list[Sensor]:
+def _in_bundle(path: Path, bundle: Bundle, expects: Quantity, columns: str | None) -> list[Sensor]:
     def read(name: str) -> list[Sensor]:
-        return _in_sheet(bundle[name](), Context(name, lambda: bundle, expects))
+        return _in_sheet(bundle[name](), Context(name, lambda: bundle, expects), columns)
 
     return _gathered(path, {name: partial(read, name) for name in bundle})
 

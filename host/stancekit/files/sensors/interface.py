@@ -26,13 +26,18 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """All that a file holds for one sensor."""
+    """All that a file holds for one sensor. `is_inverted` is None where the sign of acceleration is in doubt.
+
+    `columns` has a table's column names, each with what it was taken for, or with nothing.
+    """
 
     acc: Stream | None
     gyr: Stream | None
     clock: Clock
     findings: tuple[Finding, ...] = ()
     forward: str | None = None
+    is_inverted: bool | None = False
+    columns: tuple[tuple[str, str], ...] = ()
 
     def dated(self, to_unix_s: Callable[[Array], Array]) -> "Samples":
         """The same samples on the device's date and time."""

@@ -1,6 +1,8 @@
 """Inertial sensors' recordings in, from any format that `sensors` reads, and out, as the plain IMU table."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from os import PathLike
@@ -11,8 +13,9 @@ import numpy as np
 from stancekit.files.sensors.assemble import Hints, assemble
 from stancekit.files.sensors.choose import at_site, choose, listed, names_site
 from stancekit.files.sensors.discover import find_sensors, matching_gyro
+from stancekit.files.sensors.groups import HEADER
 from stancekit.files.sensors.interface import Sensor
-from stancekit.files.sensors.ordinary import HEADER
+from stancekit.files.tables.given_columns import parts
 from stancekit.files.writing.tables import number_rows
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
@@ -77,14 +80,17 @@ def read_trial(
     recordings, chosen = dict[str, Recording](), dict[str, Sensor]()
     path: Path | None = None  # the sacrum's, once it is read
     for site, source in given.items():
-        label = labels[site]
+        label, own = labels[site], hints.at(site)
         if site == "tibia" and label is not None and label.lower() == NO_SENSOR:
             continue
         if isinstance(source, Recording):
             recordings[site] = source
             continue
         path = path if source is None else Path(source)
-        sensors = [] if path is None else sensors_at(path)
+        # Beside the sacrum's columns in one table, the tibia has a sensor only if it has columns of its own.
+        columns = own.columns if source is not None or own.columns else hints.at("sacrum").columns
+        with _advice_for(site, hints.columns, has_two_files=None not in given.values()):
+            sensors = [] if path is None else sensors_at(path, columns=columns)
         unused = [each for each in sensors if each not in chosen.values()]
         if source is None and label is None and not at_site(unused, site):
             if gyros[site] is not None:
@@ -99,7 +105,8 @@ def read_trial(
             raise InputError(
                 f"{path}: one sensor cannot be both the sacrum's and the tibia's. It has {listed(sensors)}."
             )
-        recordings[site] = _with(_assembled(sensor, sensors, gyros[site], hints), *_label_findings(sensor, site))
+        with _advice_for(site, hints.columns, has_two_files=None not in given.values()):
+            recordings[site] = _with(_assembled(sensor, sensors, gyros[site], own), *_label_findings(sensor, site))
     return recordings
 
 
@@ -108,6 +115,24 @@ def recording_csv(recording: Recording) -> str:
     parts = [recording.time_s, recording.acc_m_s2, *([] if recording.gyr_rad_s is None else [recording.gyr_rad_s])]
     rows = np.column_stack(parts)
     return ",".join(HEADER.split(",")[: rows.shape[1]]) + "\n" + number_rows(rows)
+
+
+@contextmanager
+def _advice_for(site: str, columns: str | None, *, has_two_files: bool) -> Iterator[None]:
+    """Two files may differ, so the `--columns` that a refusal offers is made the site's own, beside the user's."""
+
+    def for_site(option: re.Match[str]) -> str:
+        others = [f"{role}={value}" for role, value in parts(columns or "").items() if not role.startswith(site)]
+        return '--columns "' + "; ".join([*others, *(f"{site}_{part}" for part in option[1].split("; "))]) + '"'
+
+    try:
+        yield
+    except InputError as error:
+        if not has_two_files:
+            raise
+        raise InputError(
+            re.sub(r'give it: --columns "([^"]*)"$', lambda each: f"give it: {for_site(each)}", str(error))
+        ) from None
 
 
 def _assembled(sensor: Sensor, among: Sequence[Sensor], gyro_path: File | None, hints: Hints) -> Recording:

@@ -5,17 +5,30 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from stancekit.files.sensors.guess import refusal
 from stancekit.files.sensors.interface import Quantity, Samples, Sensor, Stream
 from stancekit.files.tables.header import MAX_NAME_CHARACTERS
 from stancekit.files.tables.numbers import Table
 from stancekit.files.tables.units import require_unit
 from stancekit.files.times.find_column import Timing
 from stancekit.files.times.timed_rows import TimedRows, timed_rows
+from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding
 from stancekit.model.sensor_recording import UNIX_TIME_S, Clock
 
 NO_GRAVITY = "Sway is read from the tilt of gravity, so export the plain accelerometer, with gravity."
 _SPARSE_ROWS = 24
+
+
+@dataclass(frozen=True)
+class Part:
+    """More columns that acceleration needs, what they hold, and how they complete it."""
+
+    columns: Sequence[int]
+    role: str
+    complete: Callable[[Stream, Array], Stream]
+    finding: Finding
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,7 @@ class Triple:
 
     columns: Sequence[int]
     units: Sequence[str]
+    part: Part | None = None
 
 
 def named(pattern: str) -> Callable[[str], bool]:
@@ -90,16 +104,27 @@ def table_sensor(
     given: dict[Quantity, Triple | None] = {"acc": acc, "gyr": gyr}
     triples = {quantity: triple for quantity, triple in given.items() if triple}
     if not triples or (acc is None and column_of(table, ".*(free|linear|user).?acc.*") is not None):
-        raise InputError(
-            f"{table.place}: this {file_format} has no plain accelerometer columns. Found "
-            f"{', '.join(filter(None, table.names))[:200]}. {NO_GRAVITY}"
-        )
+        raise InputError(f"{table.place}: this {file_format} has no plain accelerometer columns. {NO_GRAVITY}")
 
     def load(rate_hz: float | None) -> Samples:
         named_clock = replace(clock, name=clock.name or clock_name(table))
-        return adjust(_load(table, timing, triples, gyr_rows, named_clock, rate_hz))
+        try:
+            samples = _load(table, timing, triples, gyr_rows, named_clock, rate_hz)
+        except InputError as error:
+            is_about_columns = timing.column is None or "the unit" in str(error)
+            raise refusal(error, table if is_about_columns else None) from None
+        timings = [timing, gyr_rows[1] if gyr_rows else timing]
+        return adjust(replace(samples, columns=_roles(table, timings, triples)))
 
     return Sensor(table.path, file_format, label, frozenset(triples), load)
+
+
+def _roles(table: Table, timings: Sequence[Timing], triples: Mapping[Quantity, Triple]) -> tuple[tuple[str, str], ...]:
+    roles = {each.column: "counter" if each.is_counter else "time" for each in timings}
+    for quantity, triple in triples.items():
+        roles |= {column: f"{quantity}_{axis}" for column, axis in zip(triple.columns, "xyz", strict=True)}
+        roles |= dict.fromkeys(triple.part.columns, triple.part.role) if triple.part else {}
+    return tuple((name[:MAX_NAME_CHARACTERS], roles.get(at, "")) for at, name in enumerate(table.names) if name)
 
 
 def _load(
@@ -114,9 +139,13 @@ def _load(
     is_apart = len(triples) == 2 and (is_sparse or gyr_rows is not None)
     together: list[Quantity] = ["acc"] if is_apart else list(triples)
     columns = [column for quantity in together for column in triples[quantity].columns]
-    rows = timed_rows(table, timing, columns, rate_hz, filled=is_sparse)
+    part = triples["acc"].part if "acc" in triples else None
+    rows = timed_rows(table, timing, [*columns, *(part.columns if part else ())], rate_hz, filled=is_sparse)
     streams = {each: to_stream(table, each, triples[each], rows, 3 * place) for place, each in enumerate(together)}
     findings = rows.findings
+    if part:
+        streams["acc"] = part.complete(streams["acc"], rows.values[:, len(columns) :])
+        findings = (*findings, part.finding)
     if is_apart:
         # `--rate` is the accelerometer's, so it times the gyroscope only where it has replaced the file's times.
         gyro_hz = rate_hz if rows.is_counted and not is_sparse else None

@@ -65,10 +65,13 @@ def find_table(sheet: Sheet, is_known: IsKnown) -> Table | None:
 
 
 def any_table(sheet: Sheet) -> Table | None:
-    """The first rows of numbers, whatever their columns are called. Without a header, that is `column 1` and so on."""
+    """The first rows of numbers, whatever their columns are called. Without a header, that is `#1` and so on."""
     lines = sheet.lines
     for first, line in enumerate(lines[: MAX_TITLE_LINES + 1]):
-        delimiter = max(_DELIMITERS, key=lambda each: _number_surplus(line, each))
+        # Commas and spaces also stand inside cells.
+        delimiter = next((each for each in "\t;|" if _number_surplus(line, each) > 0), None) or max(
+            ", ", key=lambda each: _number_surplus(line, each)
+        )
         rows = [each for each in lines[first : first + 2 * _ROWS_ALIKE] if each.strip()][:_ROWS_ALIKE]
         widths = {len(split_cells(each, delimiter)) for each in rows}
         if line.strip() and len(widths) == 1 and all(_number_surplus(each, delimiter) > 0 for each in rows):
@@ -82,7 +85,7 @@ def any_table(sheet: Sheet) -> Table | None:
         table = _table_under(sheet, header, delimiter) if header in sheet.worded_lines else None
         if table and sum(map(bool, table.names)) >= width - 1 and table.first_line > above[-1] + 1:
             return table
-    names = [f"column {number}" for number in range(1, len(cells) + 1)][:width] + [""] * (len(cells) - width)
+    names = [f"#{number}" for number in range(1, len(cells) + 1)][:width] + [""] * (len(cells) - width)
     return Table(
         sheet.path,
         names,

@@ -17,18 +17,23 @@ _SPELLINGS = {
         1e-6: "us μs usec micros microsecond microseconds",
         1e-9: "ns nsec nanos nanosecond nanoseconds",
     },
-    "acc": {1.0: "ms2 ms-2 mss msec2 mps2 mpers2", GRAVITY_M_S2: "g gs", GRAVITY_M_S2 / 1000: "mg"},
+    "acc": {
+        1.0: "ms2 ms-2 mss msec2 mps2 mpers2",
+        GRAVITY_M_S2: "g gs g-force gforce",
+        GRAVITY_M_S2 / 1000: "mg millig milli-g",
+        1e-3: "mms2 mms-2",
+    },
     "gyr": {
         1.0: "rads rads-1 radsec radps radianss radpers radpersec radianspersecond",
         _DEGREE: "degs degs-1 degsec degreess degreessec degreespersecond degps degpers degpersec dps °s °s-1 °sec os",
-        _DEGREE / 1000: "mdps",
+        _DEGREE / 1000: "mdps mdeg mdegs mdegsec m°s",
     },
     "length": {1.0: "m meter meters metre metres", 1e-2: "cm", 1e-3: "mm", 0.0254: "in inch inches"},
     "force": {1.0: "n newton newtons", 1e3: "kn", GRAVITY_M_S2: "kg kgf", _POUND_N: "lb lbs lbf"},
     "moment": {1.0: "nm n-m", 1e-2: "ncm n-cm", 1e-3: "nmm n-mm", 0.0254 * _POUND_N: "lbin lb-in inlb in-lb lbfin"},
 }
 _NAMES = {
-    "acc": {1.0: "m/s2", GRAVITY_M_S2: "g", GRAVITY_M_S2 / 1000: "mg"},
+    "acc": {1.0: "m/s2", GRAVITY_M_S2: "g", GRAVITY_M_S2 / 1000: "mg", 1e-3: "mm/s2"},
     "gyr": {1.0: "rad/s", _DEGREE: "deg/s", _DEGREE / 1000: "mdps"},
 }
 USUAL_UNITS = {

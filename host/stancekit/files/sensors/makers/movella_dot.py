@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from stancekit.files.sensors.gravity import from_free_acceleration
 from stancekit.files.sensors.interface import Context, Sensor
 from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.tables.header import find_table
@@ -30,7 +31,7 @@ def read(sheet: Sheet, _: Context) -> list[Sensor] | None:
             table,
             "Movella DOT CSV",
             Timing(timer, "us", forgiving=True),
-            acc=triple_of(table, "acc_#", "m/s2"),
+            acc=triple_of(table, "acc_#", "m/s2") or from_free_acceleration(table),
             gyr=triple_of(table, "gyr_#", "deg/s"),
             label=title_value(table, "devicetag"),
             clock=Clock("synced" if is_synced else "own", wrap_s=TIMER_WRAP_S),

@@ -19,7 +19,6 @@ from stancekit.files.times.find_column import Timing
 from stancekit.files.times.timed_rows import timed_rows
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
-from stancekit.model.findings import Finding, Severity
 from stancekit.model.sensor_recording import GRAVITY_M_S2, Clock
 
 FORMAT = "Sensor Logger CSV"
@@ -48,7 +47,7 @@ def read(sheet: Sheet, context: Context) -> list[Sensor] | None:
 
 
 def _as_specific_force(sheet: Sheet, context: Context, samples: Samples) -> Samples:
-    """Acceleration with gravity, reading +1 g on the axis that points up."""
+    """Acceleration with gravity, and its sign."""
     if (acc := samples.acc) is None:
         return samples
     name, values = sheet.path.name.lower(), acc.values
@@ -58,17 +57,9 @@ def _as_specific_force(sheet: Sheet, context: Context, samples: Samples) -> Samp
         values, size = values + _gravity(sheet, context, acc), GRAVITY_M_S2
     is_in_g = 0.7 < size < 1.5
     is_inverted = is_in_g or (False if "totalacceleration" in name else _metadata_says_inverted(context))
-    findings = list(samples.findings)
-    if is_inverted:
-        observation = f"{sheet.path.name} is from an iPhone, which gives acceleration the opposite sign. It was turned."
-        findings.append(Finding(Severity.INFO, "acc_sign_turned", observation, "The axes are the phone's own."))
-    elif is_inverted is None and name == "accelerometer.csv":
-        observation = (
-            f"Without Metadata.csv, {sheet.path.name} may be an iPhone's, whose acceleration has the opposite sign."
-        )
-        findings.append(Finding(Severity.WARNING, "acc_sign_unknown", observation, "Keep the whole export together."))
-    stream = Stream(acc.time_s, -values if is_inverted else values, GRAVITY_M_S2 if is_in_g else 1.0)
-    return replace(samples, acc=stream, findings=tuple(findings))
+    is_sure = is_inverted is not None or name != "accelerometer.csv"
+    stream = Stream(acc.time_s, values, GRAVITY_M_S2 if is_in_g else 1.0)
+    return replace(samples, acc=stream, is_inverted=bool(is_inverted) if is_sure else None)
 
 
 def _gravity(sheet: Sheet, context: Context, acc: Stream) -> Array:

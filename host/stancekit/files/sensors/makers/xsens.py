@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
+from stancekit.files.sensors.gravity import from_free_acceleration
 from stancekit.files.sensors.interface import Context, Samples, Sensor
 from stancekit.files.sensors.tabular import column_of, named, table_sensor, title_value, triple_of
 from stancekit.files.tables.header import find_table
@@ -32,7 +33,7 @@ def read(sheet: Sheet, _: Context) -> list[Sensor] | None:
             table,
             "Xsens MT Manager text",
             timing,
-            acc=triple_of(table, "acc_#", "m/s2"),
+            acc=triple_of(table, "acc_#", "m/s2") or from_free_acceleration(table),
             gyr=triple_of(table, "gyr_#", "rad/s"),
             label=title_value(table, "deviceid"),
             clock=clock,
