@@ -173,6 +173,17 @@ def test_other_ways_to_name_the_columns(tmp_path, header, gyro_scale):
     assert_same(read_recording(path), SACRUM)
 
 
+def test_an_estimate_of_gravity_is_neither_a_gyroscope_nor_offered_as_acceleration(tmp_path):
+    gravity = G * SACRUM.acc_m_s2 / np.linalg.norm(SACRUM.acc_m_s2, axis=1, keepdims=True)
+    found = read_recording(write(tmp_path / "a.csv", "t,ax,ay,az,gx,gy,gz", SACRUM.time_s, SACRUM.acc_m_s2, gravity))
+    assert (found.gyr_rad_s, codes(found)) == (None, {"gyro_is_gravity"})
+    path = write(tmp_path / "b.csv", "", SACRUM.time_s, SACRUM.acc_m_s2 - gravity, gravity)
+    with pytest.raises(InputError) as refusal:
+        read_recording(path)
+    assert offered(refusal.value) == "time=1; acc=?,?,?"
+    assert_same(read_recording(path, columns="time=1; acc=2,3,4; gravity=5,6,7"), SACRUM, has_gyro=False)
+
+
 def test_g_is_recognised_in_brisk_movement(tmp_path):
     shaken = SACRUM.acc_m_s2 + np.random.default_rng(0).normal(0, 2.5, SACRUM.acc_m_s2.shape)
     found = read_recording(write(tmp_path / "a.csv", xyz("a#"), shaken / G), rate_hz=50)

@@ -26,7 +26,7 @@ _NAMES = [
 _BARE = re.compile(r"(?P<axis>[xyz])(?:[ _-]?axis)?\s*(?P<unit>[(\[].*)?")
 _ANYWHERE = {quantity: re.compile(rf"\b(?:{words})\b") for quantity, words in _WORDS.items()}
 _WITH_GRAVITY = re.compile(r"\bg ?(?:force|f)\b|(?:including|incl|with) gravity")
-_OTHER_SIGNAL = re.compile(r"mag|compass|field|quat|euler|angle|orient|attitude|\bpos|load|weight|mass")
+_OTHER_SIGNAL = re.compile(r"mag|compass|field|quat|euler|angle|orient|attitude|\bpos|load|weight|mass|^[bhm]$")
 _RUN_TOGETHER = re.compile(
     "accelerometer|acceleration|gyroscope|gyro|gravity|rotation|rate|angular|velocity|including|linear|user|total|free"
 )

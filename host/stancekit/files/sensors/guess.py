@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stancekit.files.sensors.physics import gravity_unit, tilt_agreement
+from stancekit.files.sensors.physics import gravity_unit, is_computed, tilt_agreement
 from stancekit.files.tables.given_columns import advice, numbered
 from stancekit.files.tables.number_text import parse_number
 from stancekit.files.tables.numbers import Table
@@ -40,7 +40,7 @@ def _guessed(table: Table) -> dict[str, str]:
     usable = {at for at in varying if not _NO_SIGNAL.search(table.names[at])}
     places = {at: xyz for at in sorted(usable) if {at + 1, at + 2} <= usable and (xyz := _as_xyz(table, at))}
     triples = {at: np.column_stack([columns[each] for each in xyz]) for at, xyz in places.items()}
-    with_gravity = [at for at, each in triples.items() if gravity_unit(each) and not _is_in_quaternion(columns, at)]
+    with_gravity = [at for at, each in triples.items() if gravity_unit(each) and _is_measured(columns, at)]
     guessed = {} if time is None else {"time": numbered([time])}
     if not with_gravity:
         return guessed | {"acc": _UNKNOWN}
@@ -86,7 +86,8 @@ def _step_s(ticks: Array | None) -> float:
     return next((each for each in step * 1e-3 ** np.arange(4) if 1e-3 < each < 0.1), _USUAL_STEP_S)
 
 
-def _is_in_quaternion(columns: list[Array], first: int) -> bool:
-    """Whether the three, with a neighbour, have a size of 1 more exactly than any accelerometer."""
-    fours = (columns[at : at + 4] for at in (first - 1, first) if 0 <= at <= len(columns) - 4)
-    return any(np.abs(np.linalg.norm(four, axis=0) - 1).max() < 2e-5 for four in fours)
+def _is_measured(columns: list[Array], first: int) -> bool:
+    """Not so an estimate of gravity, or three that make a quaternion with a neighbour."""
+    fours = [np.column_stack(columns[at : at + 4]) for at in (first - 1, first) if at >= 0]
+    is_quaternion = any(is_computed(four) and abs(np.linalg.norm(four[0]) - 1) < 0.01 for four in fours)
+    return not (is_quaternion or is_computed(np.column_stack(columns[first : first + 3])))

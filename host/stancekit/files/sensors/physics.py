@@ -10,6 +10,7 @@ from stancekit.model.sensor_recording import GRAVITY_M_S2
 GRAVITY_BY_UNIT = {"m/s2": GRAVITY_M_S2, "g": 1.0, "mg": 1000.0}
 _JUDGED_ROWS = 500
 _BLOCK_S = 1.0  # long enough to average out the accelerations of sway, which leaves the tilt
+_EXACT_SHARE = 4e-5
 _MIN_BLOCKS = 5
 _MIN_CORRELATION = 0.4
 
@@ -42,6 +43,12 @@ def gravity_unit(values: Array) -> str | None:
         if (lower > 0.9 * gravity and upper < 1.1 * gravity) or (is_steady and abs(middle / gravity - 1) < 0.25):
             return unit
     return None
+
+
+def is_computed(values: Array) -> bool:
+    """Whether the rows have one size more exactly than any sensor, as a quaternion or computed gravity has."""
+    sizes = np.linalg.norm(thinned(values), axis=1)
+    return bool(np.ptp(sizes) < _EXACT_SHARE * sizes.max())
 
 
 def tilt_agreement(time_s: Array, acc: Array, gyr: Array) -> Tilt:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from stancekit.files.sensors.interface import Stream
-from stancekit.files.sensors.physics import GRAVITY_BY_UNIT, gravity_unit, thinned, tilt_agreement
+from stancekit.files.sensors.physics import GRAVITY_BY_UNIT, gravity_unit, is_computed, thinned, tilt_agreement
 from stancekit.files.tables.units import to_si, unit_name
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
@@ -54,6 +54,10 @@ def gyro_unit(
         factor = _settled("gyr", stated, factor, name, findings, header_holds=holds)
     if factor := factor or stated:
         return factor, unit_name("gyr", factor)
+    if gravity_unit(gyr) and is_computed(gyr):
+        observation = f"The columns of {name} that are named like a gyroscope's hold gravity, so they were ignored."
+        findings.append(Finding(Severity.INFO, "gyro_is_gravity", observation, "Name any gyroscope with --columns."))
+        return None
     tilt = tilt_agreement(acc.time_s, acc.values, gyr)
     low, high = (gain / _DEGREE_RAD for gain in _RIGHT_GAIN)
     if tilt.shows_gain(high, math.inf):
