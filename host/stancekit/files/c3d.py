@@ -32,15 +32,25 @@ _AGAIN = "Copy or export it again."
 
 @dataclass(frozen=True, eq=False)
 class C3d:
-    """An opened file. `content` is ezc3d's own object, for `content["data"]["points"]` and the like."""
+    """An opened file. `content` is ezc3d's own object, for `content["data"]["points"]` and the like.
+
+    `fallback_rate_hz` is the frame rate by the rest of the file, for one whose POINT:RATE is 0.
+    """
 
     path: Path
     content: Any
+    fallback_rate_hz: float = 0.0
 
     @property
     def rate_hz(self) -> float:
         """The rate of the points. Analog channels run at a multiple of it."""
-        return float(self.content["header"]["points"]["frame_rate"])
+        return float(self.content["header"]["points"]["frame_rate"]) or self.fallback_rate_hz
+
+    @property
+    def analog_rate_hz(self) -> float:
+        frames = self.content["header"]["points"]["last_frame"] - self.content["header"]["points"]["first_frame"] + 1
+        per_frame = int(self.content["data"]["analogs"].shape[2] // max(frames, 1))
+        return float(self.content["header"]["analogs"]["frame_rate"]) or self.rate_hz * per_frame
 
     @property
     def start_s(self) -> float:
@@ -54,9 +64,12 @@ class C3d:
         return [_decoded(text).strip("\0 ") for part in parts for text in part]
 
     def numbers(self, group: str, name: str) -> Array:
-        """A numeric parameter in its stored shape, or an empty array."""
+        """A numeric parameter in its stored shape, or an empty array. EVENT:TIMES is always minutes over seconds."""
         value = self._value(group, name)
-        return np.asarray(value, np.float64) if isinstance(value, np.ndarray) else np.empty(0)
+        numbers = np.asarray(value, np.float64) if isinstance(value, np.ndarray) else np.empty(0)
+        if (group, name) == ("EVENT", "TIMES"):
+            return _minutes_and_seconds(numbers, len(self.texts("EVENT", "LABELS")))
+        return numbers
 
     def _value(self, group: str, name: str) -> Any:
         return self.content["parameters"].get(group, {}).get(name, {}).get("value")
@@ -85,16 +98,28 @@ def open_c3d(path: Path, *, force_plates: bool = False) -> C3d:
         if not size:
             raise InputError(f"{path}: the file is empty.")
         with path.open("rb") as file:
-            _check_sizes(path, file.read(_HEAD_BYTES), size)
+            fallback_rate_hz = _check_sizes(path, file.read(_HEAD_BYTES), size)
     try:
         with _plain_name(path) as name:
-            opened = C3d(path, ezc3d.c3d(name, extract_forceplat_data=force_plates))
+            opened = C3d(path, ezc3d.c3d(name, extract_forceplat_data=force_plates), fallback_rate_hz)
     except (OSError, RuntimeError, ValueError, IndexError, TypeError, MemoryError) as error:
         cause = str(error).splitlines()[0].removesuffix(": iostream error").partition(". If you")[0][:120]
         raise InputError(f"{path}: this C3D file cannot be read ({cause}). {_AGAIN}") from None
     if not 0 < opened.rate_hz < math.inf:
         raise InputError(f"{path}: the file states a frame rate of {opened.rate_hz:g} Hz. {_AGAIN}")
     return opened
+
+
+def _minutes_and_seconds(times: Array, events: int) -> Array:
+    """Writers differ in the dimensions that they declare for these pairs, and some store only the seconds."""
+    if times.ndim == 2 and len(times) == 2:
+        return times
+    stored = times.ravel(order="F")
+    if len(stored) != events and not len(stored) % 2:
+        for pairs in (stored.reshape(-1, 2).T, stored.reshape(2, -1)):
+            if (pairs[0] == pairs[0].round()).all() and (pairs[0] < 60).all():
+                return pairs
+    return np.stack([np.zeros_like(stored), stored])
 
 
 def _parameter_start(head: bytes) -> int | None:
@@ -105,7 +130,8 @@ def _parameter_start(head: bytes) -> int | None:
     return start if known_processor and b"\0" in head[:_BLOCK_BYTES] else None
 
 
-def _check_sizes(path: Path, head: bytes, size: int) -> None:
+def _check_sizes(path: Path, head: bytes, size: int) -> float:
+    """Also gives the frame rate by the analog channels or the header, for a file that has no markers to time."""
     start = _parameter_start(head)
     if start is None:
         raise InputError(f"{path}: this is not a C3D file, or its header is damaged. {_AGAIN}")
@@ -135,6 +161,13 @@ def _check_sizes(path: Path, head: bytes, size: int) -> None:
     frames = int(max(last - first + 1, *(each for each in stated.get("POINT:FRAMES", ()) if each < math.inf), 0))
     if frame_bytes and (held := (size - data_start) // frame_bytes) < frames:
         raise InputError(f"{path}: the file is cut short: it holds {held} of its {frames} frames. {_AGAIN}")
+    header_hz = _real(head[20:24], processor)
+    if point_rate_hz or not (analog_rate_hz and analog_values and channels):
+        return header_hz
+    rate_hz = float(analog_rate_hz * channels / analog_values)
+    if header_hz and not math.isclose(header_hz, rate_hz, rel_tol=0.01):
+        raise InputError(f"{path}: the header and ANALOG:RATE disagree on the sampling rate. {_AGAIN}")
+    return rate_hz
 
 
 def _read_parameters(head: bytes, position: int, processor: int) -> dict[str, list[float]]:

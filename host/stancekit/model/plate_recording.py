@@ -24,6 +24,10 @@ class PlateAxes:
     forward_stated: bool = False
     left_stated: bool = False
 
+    def facing(self, forward: str) -> "PlateAxes":
+        """Turned on the floor until this axis is forward, which is then stated."""
+        return PlateAxes(forward, _ring(self)[_ring(self).index(forward) - 3], True, self.left_stated)
+
 
 @dataclass(frozen=True, eq=False)
 class PlateRecording:
@@ -54,10 +58,10 @@ class PlateRecording:
         forward, left = self._parse(forward, "forward"), self._parse(left, "left")
         if forward and left and forward[1] == left[1]:
             raise InputError(f"The plate's forward and left cannot both lie along {left[1]}.")
-        ring = [*_both(self.axes), *map(_opposite, _both(self.axes))]  # each a quarter turn left of the one before
         if forward:
-            return PlateAxes(forward, left or ring[ring.index(forward) - 3], True, bool(left) or self.axes.left_stated)
+            return PlateAxes(forward, left, True, True) if left else self.axes.facing(forward)
         if left:
+            ring = _ring(self.axes)
             keeps_forward = left[1] != self.axes.forward[1]
             forward = self.axes.forward if keeps_forward else ring[ring.index(left) - 1]
             return PlateAxes(forward, left, self.axes.forward_stated and keeps_forward, True)
@@ -70,6 +74,11 @@ class PlateRecording:
             return (match[1] or "+") + match[2]
         choices = ", ".join(sign + name for name in self.axis_names for sign in "+-")
         raise InputError(f"{self.source}: the plate's {direction} axis is given as {axis!r}. Give one of {choices}.")
+
+
+def _ring(axes: PlateAxes) -> list[str]:
+    """Each is a quarter turn to the left of the one before."""
+    return [*_both(axes), *map(_opposite, _both(axes))]
 
 
 def _opposite(axis: str) -> str:

@@ -111,7 +111,7 @@ def _weight_n(source: str, load_n: Array) -> float:
     if (load_n > MIN_WEIGHT_N).sum() < 4:
         raise InputError(
             f"{source}: the vertical force stays under {MIN_WEIGHT_N:g} N, so nobody stood on the plate, or it was "
-            "zeroed under the person. If the force is not in newtons, put its unit in the header, as in Fz (kN)."
+            "zeroed under the person. If the force is not in newtons, give its unit in --columns."
         )
     return float(np.median(load_n[load_n > max(MIN_WEIGHT_N, 0.2 * np.percentile(load_n, 99))]))
 

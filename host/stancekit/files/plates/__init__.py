@@ -5,8 +5,10 @@ from pathlib import Path
 
 from stancekit.files.c3d import is_c3d
 from stancekit.files.plates.c3d import read_c3d_plates
-from stancekit.files.plates.columns import plate_columns
-from stancekit.files.plates.tables import find_plate_table, read_plate_table
+from stancekit.files.plates.roles import PLATE_ROLES
+from stancekit.files.plates.source import find_source
+from stancekit.files.plates.tables import TableOptions, read_plate_table
+from stancekit.files.tables.given_columns import parts
 from stancekit.files.tables.units import require_unit
 from stancekit.files.times.stated_rate import require_rate
 from stancekit.model.errors import InputError
@@ -26,9 +28,10 @@ def read_plate(
 ) -> PlateRecording:
     """Read the centre of pressure from a table or a C3D file, or work it out from forces and moments.
 
-    `rate_hz` times a table without usable times, and `cop_unit` applies if it states none. `plate_number`
+    `rate_hz` times a table without usable times, and `cop_unit` overrules its header. `plate_number`
     picks one of several plates, from 1. `surface_z_m` is the z coordinate of the standing surface in the
-    plate's own axes, for moments that are not taken about a point on it.
+    plate's own axes, for moments that are not taken about a point on it. `columns` says what a table's columns
+    hold, as in `"time=1 in ms; cop=2,3 in cm; fz=4 in kg"`.
     """
     path = Path(path)
     require_rate(rate_hz)
@@ -37,15 +40,22 @@ def read_plate(
     if surface_z_m is not None and not abs(surface_z_m) <= MAX_SURFACE_Z_M:
         raise InputError(f"--surface-z is {surface_z_m:g}. Give metres, such as -0.04.")
     if is_c3d(path):
+        if columns:
+            raise InputError(f"{path}: a C3D file states what its channels hold. Leave out --columns.")
         return read_c3d_plates(path, plate_number=plate_number, surface_z_m=surface_z_m)
-    return read_plate_table(
-        path, rate_hz=rate_hz, cop_unit=cop_unit, plate_number=plate_number, surface_z_m=surface_z_m
-    )
+    return read_plate_table(path, TableOptions(rate_hz, cop_unit, plate_number, surface_z_m, columns))
 
 
 def is_plate_file(path: Path, columns: str | None = None) -> bool:
-    """Whether a file is C3D, or a table with a force plate's columns."""
+    """Whether a file is C3D, or a table with a force plate's columns. Roles in `columns` other than time settle it."""
     try:
-        return is_c3d(path) or bool(plate_columns(find_plate_table(path), 1))
+        if roles := parts(columns or "").keys() - {"time"}:
+            return bool(roles & PLATE_ROLES.keys())
+        if is_c3d(path):
+            return True
+        source = find_source(path)
     except InputError:
         return False
+    # Mx, My and Mz alone are a magnetometer's, and a weight alone may be anyone's.
+    kinds = {column.kind for plate in source.plates.values() for column in plate.values()}
+    return bool(kinds - {"m", "weight"}) or (not source.has_header and source.guess.is_proved)

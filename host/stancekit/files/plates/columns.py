@@ -1,77 +1,117 @@
-"""Which columns of a table hold a force plate's signals."""
+"""Which columns of a table hold a force plate's signals, by their names, and which plate each belongs to."""
 
 import re
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import TypeAlias
 
+from stancekit.files.plates.names import CORNERS, Column, recognise
 from stancekit.files.tables.numbers import Table
 from stancekit.files.tables.units import to_si
 from stancekit.model.errors import InputError
 
-QUANTITIES = {"cop": "length", "f": "force", "m": "moment"}
-_WORDS = {
-    "cop": "cop|cofp|cent(?:er|re)[ _]of[ _]pressure|c|a",  # C is Motive's and Vicon's, A is Kistler's
-    "f": "grf|force|f",
-    "m": "moment|torque|m",
-}
-_GAP = r"[\s_.:\-]*"
-_NAME = re.compile(
-    rf"(?:(?:fp|plate)?{_GAP}(?P<before>\d\d?){_GAP})?(?:net{_GAP})?"
-    rf"(?:{'|'.join(f'(?P<{key}>{words})' for key, words in _WORDS.items())})"
-    rf"{_GAP}(?:net|(?P<inside>\d\d?))?{_GAP}(?P<axis>[xyz]|ap|ml)(?:{_GAP}(?P<after>\d\d?))?"
-    r"(?:[\s_]+|(?=[(\[])|$)(?P<unit>.*)"
-)
+Plate: TypeAlias = dict[str, Column]
+Plates: TypeAlias = dict[tuple[str, int], Plate]  # by label, and by how often that label came before
+
+PLANES = (("ap", "ml"), ("x", "y"), ("x", "z"))
+MOMENT_KEYS = ("f_z", "m_x", "m_y")
+_ABOUT_COP = re.compile(r"(?i)(?<![a-z])(cop|cdp)(?![a-z])|cent(er|re|ro)\W+\w+\W+press?(ure|ion|ión)|stabilo|statokin")
 
 
-@dataclass(frozen=True)
-class Column:
-    """`key` is such as `cop_x`, `f_z` or `m_y`. `plate` is the number in its name, if any."""
-
-    key: str
-    unit: str
-    plate: str
-    index: int = 0
-
-    @property
-    def quantity(self) -> str:
-        return QUANTITIES[self.key.partition("_")[0]]
+def has_cop(plate: Mapping[str, object]) -> bool:
+    return any(all(f"cop_{axis}" in plate for axis in plane) for plane in PLANES)
 
 
-@lru_cache(maxsize=1024)
-def recognise(name: str) -> Column | None:
-    name = re.sub(r"^(ap|ml|[xy])[\s_.\-]*(cop)", r"\2_\1", name.lower())
-    name = re.sub(r"^vertical[\s_]force", "fz", name)
-    if not (match := _NAME.fullmatch(name)):
-        return None
-    key = next(key for key in _WORDS if match[key])
-    column = Column(f"{key}_{match['axis']}", match["unit"], match["before"] or match["inside"] or match["after"] or "")
-    return column if column.unit[:1] in "([" or to_si(column.quantity, column.unit) else None
+def gives_cop(plate: Mapping[str, object]) -> bool:
+    """Whether these columns hold a COP, or what it can be worked out from."""
+    return has_cop(plate) or any(all(key in plate for key in keys) for keys in (MOMENT_KEYS, CORNERS))
 
 
-def plate_columns(table: Table, plate_number: int | None) -> dict[str, Column]:
-    """One plate's columns by key. A name that comes again starts the next plate."""
-    plates: dict[tuple[str, int], dict[str, Column]] = {}
+def named_plates(
+    table: Table, devices: Sequence[str] = (), meaning: Callable[[str], Column | None] = recognise
+) -> Plates:
+    """Each plate's columns by key. A name that comes again starts the next plate. `devices` label the columns."""
     is_kistler = any("bioware" in line.lower() for line in table.title)
+    columns = []
     for index, name in enumerate(table.names):
-        if (found := recognise(name)) is None:
+        if (found := meaning(name)) is None:
             continue
-        column = Column(found.key, found.unit or table.units[index], found.plate, index)
-        if re.match("a[^p]", name.lower()) and not (is_kistler or to_si("length", column.unit)):
+        unit = found.unit or table.units[index]
+        if found.is_weak and not (is_kistler or to_si("length", unit)):
             continue  # "ax" is more often an acceleration
-        repeat = sum(label == column.plate and column.key in columns for (label, _), columns in plates.items())
+        if unit and found.kind in ("bare", "weight", "corner") and not to_si(found.quantity, unit):
+            continue
+        if not (devices and unit == "V"):  # Nexus may add a plate's raw voltages
+            columns.append(replace(found, unit=unit, index=index, plate=devices[index] if devices else found.plate))
+    plates: Plates = {}
+    for column in _needed(table, columns):
+        repeat = sum(label == column.plate and column.key in plate for (label, _), plate in plates.items())
         plates.setdefault((column.plate, repeat), {})[column.key] = column
+    if len(plates) == 2 and (unlabelled := plates.get(("", 0))) and not gives_cop(unlabelled):
+        label, plate = next(each for each in plates.items() if each[0] != ("", 0))
+        if not plate.keys() & unlabelled.keys():
+            return {label: plate | unlabelled}  # as with COPx1 and COPy1 beside Fz
+    return plates
+
+
+def chosen_plates(table: Table, plates: Plates, plate_number: int | None, *, is_global: bool) -> list[Plate]:
+    """One plate, or all of them if `is_global` says that they give their COPs in the laboratory's axes."""
     ordered = list(plates.values())
-    if plate_number is None and len(ordered) > 1:
-        if ("", 0) in plates and ("", 1) not in plates and {"cop_x", "cop_y"} <= set(plates["", 0]):
-            return plates["", 0]  # the numbered plates combined
-        raise InputError(
-            f"{table.place}: there are columns for {len(ordered)} plates, each with its own origin. Pick one with "
-            "--plate-number, or export their combined COP, or a C3D file."
-        )
-    if plate_number is None:
-        return ordered[0] if ordered else {}
-    if (str(plate_number), 0) in plates:
-        return plates[str(plate_number), 0]
-    if not 1 <= plate_number <= len(ordered):
-        raise InputError(f"{table.place}: --plate-number is {plate_number}, but the file has {len(ordered)}.")
-    return ordered[plate_number - 1]
+    if plate_number is not None:
+        if (str(plate_number), 0) in plates and not (is_global and ("", 0) in plates):
+            return [plates[str(plate_number), 0]]
+        if not 1 <= plate_number <= len(ordered):
+            raise InputError(f"{table.place}: --plate-number is {plate_number}, but the file has {len(ordered)}.")
+        return [ordered[plate_number - 1]]
+    if len(ordered) < 2:
+        return ordered
+    if is_global:
+        combined = [plate for (label, _), plate in plates.items() if "combined" in label.lower() and has_cop(plate)]
+        if combined or all(has_cop(plate) for plate in ordered):
+            return combined[:1] or ordered
+    elif gives_cop(plates.get(("", 0), {})) and ("", 1) not in plates:
+        return [plates["", 0]]  # the others combined
+    raise InputError(
+        f"{table.place}: there are columns for {len(ordered)} plates, and each may have its own origin. If the person "
+        "stood on one, pick it with --plate-number, or as below. With a foot on each, export their combined COP or a "
+        "C3D file, or add the roles cop2 and fz2 if both COPs are in the laboratory's axes."
+    )
+
+
+def _needed(table: Table, columns: list[Column]) -> list[Column]:
+    """Without those that a better column makes needless, and with a bare x and y as the COP if the file says so."""
+    keys = {column.key: column for column in columns}
+    unneeded = {"bare"}
+    if not gives_cop(keys) and ("weight" in keys or "f_z" in keys or any(map(_ABOUT_COP.search, table.title))):
+        unit = _title_unit(table)
+        if "bare_z" not in keys:  # three axes are a marker's or a sensor's
+            columns = [
+                replace(each, key=each.key.replace("bare", "cop"), unit=each.unit or unit)
+                if each.kind == "bare"
+                else each
+                for each in columns
+            ]
+            keys = {column.key: column for column in columns}
+    if has_cop(keys) or not set(CORNERS) <= keys.keys():
+        unneeded.add("corner")
+    if "f_z" in keys or "corner" not in unneeded:
+        unneeded.add("weight")
+    if any(column.is_global for column in columns):
+        unneeded.add("m")  # OpenSim's torque acts at the COP, and says nothing about its place
+    labels = {column.plate for column in columns if column.kind == "cop"} | {""}
+    weights = {each.plate: each for each in reversed(columns) if each.kind == "weight" and each.plate in labels}
+    return [
+        each for each in columns if each.kind not in unneeded and (each.kind != "weight" or each in weights.values())
+    ]
+
+
+def _title_unit(table: Table) -> str:
+    """The title's one unit of length: beside or below the word "unit", or in brackets on a line about the COP."""
+    stated = [each for line in table.title for each in re.findall(r"(?i)\bunits?\W+([a-z]+)\W*$", line)]
+    for line in filter(_ABOUT_COP.search, table.title):
+        stated += re.findall(r"[(\[](\w+)[)\]]", line)
+    for above, below in pairwise(cells for cells in map(table.cells, table.title) if any(cells)):
+        stated += [value for key, value in zip(above, below, strict=False) if key.lower() in ("unit", "units")]
+    units = {to_si("length", each): each for each in stated if to_si("length", each)}
+    return units.popitem()[1] if len(units) == 1 else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stancekit.files.plates.columns import Column
+from stancekit.files.plates.names import Column
 from stancekit.files.tables.numbers import Table
 from stancekit.files.tables.units import require_unit, to_si
 from stancekit.model.arrays import Array
@@ -17,6 +17,8 @@ MAX_SWAY_M = 0.06  # RMS; as centimetres it would be less than anyone sways
 MAX_OFFSET_M = 5.0
 MIN_SWAY_MM = 1.0  # RMS; less may be centimetres or inches
 MIN_DIVISOR_N = 1.0
+LIGHT_LOAD_N = 250.0  # an adult's weight in kilograms or pounds reads less
+MAX_LOAD_N = 2500.0
 SAME_SWAY_RATIOS = (0.7, 1.4)  # of the sway from the moments to that in the COP columns
 
 
@@ -55,10 +57,16 @@ class Cop:
 
 
 def cop_from_columns(channels: Channels, plane: tuple[str, str], load_n: Array | None, *, unit: str | None) -> Cop:
-    """The file's own COP along the two axes of `plane`. `unit` is the user's, for a file that states none."""
+    """The file's own COP along the two axes of `plane`. `unit` is the user's, and overrules the header's."""
     keys, findings = [f"cop_{axis}" for axis in plane], []
     cop = np.column_stack([channels.values[key] for key in keys])
     stated = [channels.columns[key].unit for key in keys]
+    if unit and not any(channels.columns[key].is_given for key in keys):
+        if other := next((each for each in stated if to_si("length", each) not in (None, to_si("length", unit))), None):
+            observation = f"{channels.table.path.name} gives its COP in {other.strip('([])')}, but {unit} was used."
+            advice = "Leave out --cop-unit unless the file is wrong."
+            findings.append(Finding(Severity.WARNING, "cop_unit_overruled", observation, advice))
+        stated = [unit, unit]
     if not (unit := stated[0] or stated[1] or unit):
         unit = _infer_unit(channels, cop, load_n)
         observation = f"The COP in {channels.table.path.name} states no unit. Its values fit only {unit}."
@@ -99,9 +107,7 @@ def _moment_unit(channels: Channels, given: str | None) -> str | None:
         return None
     load_n = _divisor_n(channels)
     arms = _while_loaded(np.column_stack([channels.values["m_y"] / load_n, channels.values["m_x"] / load_n]), load_n)
-    if _fits_metres(arms):
-        return "m"
-    return given or ("mm" if spread(arms) >= MIN_SWAY_MM else None)
+    return given or ("m" if _fits_metres(arms) else "mm" if spread(arms) >= MIN_SWAY_MM else None)
 
 
 def _moment_arms_m(channels: Channels, unit: str, surface_z_m: float | None) -> Array:

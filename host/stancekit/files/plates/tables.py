@@ -1,108 +1,182 @@
-"""A force plate's table: COP columns, or else forces and moments."""
+"""A force plate's table: its rows, read by the columns that the user, the header or the values give."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
-from stancekit.files.plates.columns import plate_columns, recognise
-from stancekit.files.plates.cop import Channels, cop_from_columns, cop_from_moments, spread
-from stancekit.files.tables.header import read_table
+from stancekit.files.plates.advice import plate_advice
+from stancekit.files.plates.columns import Plate, chosen_plates, gives_cop
+from stancekit.files.plates.combine import carried_n, combined
+from stancekit.files.plates.nexus import frame_columns, sample_numbers
+from stancekit.files.plates.roles import given_plates, shown
+from stancekit.files.plates.signals import Signals, plate_signals
+from stancekit.files.plates.source import EXPECTED, Source, find_source
+from stancekit.files.tables.given_columns import Given
 from stancekit.files.tables.numbers import Table
-from stancekit.files.times.find_column import find_timing
-from stancekit.files.times.timed_rows import timed_rows
-from stancekit.model.arrays import Array
+from stancekit.files.times.find_column import Timing, find_timing
+from stancekit.files.times.timed_rows import TimedRows, timed_rows
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
-from stancekit.model.plate_recording import MIN_WEIGHT_N, PlateAxes, PlateRecording
-from stancekit.model.sensor_recording import GRAVITY_M_S2
+from stancekit.model.plate_recording import PlateAxes, PlateRecording
 
-EXPECTED = "COPx and COPy, or Fz, Mx and My"
-LIGHT_LOAD_N = 250.0  # an adult's weight in kilograms or pounds reads less
-# A mark in the title or header, the layout's name, and its custom. These makers' z points down.
+MIN_FEET_APART_M = 0.05
+_Y_UP = PlateAxes("+x", "-z")
+# A mark in the title or header, the layout's name, and its custom. The first three makers' z points down.
 _LAYOUTS = (
     (r"bioware", "Kistler BioWare text", PlateAxes("+y", "+x")),
     (r"mocap[ _]?frame", "OptiTrack Motive force plate CSV", PlateAxes("+y", "+x")),
     (r"(?m)^(?=.*\bseq\b).*co ?p ?[xy]", "force plate table", PlateAxes("+y", "+x")),
+    (r"\bcp_?x\b.*\bweight|\bwii", "balance board log", PlateAxes("+y", "-x")),
 )
 
 
-def find_plate_table(path: Path) -> Table:
-    return read_table(path, is_known=lambda name: recognise(name) is not None, expected=EXPECTED)
+@dataclass(frozen=True)
+class TableOptions:
+    """As `read_plate` takes them."""
+
+    rate_hz: float | None
+    cop_unit: str | None
+    plate_number: int | None
+    surface_z_m: float | None
+    columns: str | None
 
 
-def read_plate_table(
-    path: Path, *, rate_hz: float | None, cop_unit: str | None, plate_number: int | None, surface_z_m: float | None
-) -> PlateRecording:
-    """The file's own COP stands, unless `surface_z_m` asks for it to be worked out again from the moments."""
-    table = find_plate_table(path)
-    if not (columns := plate_columns(table, plate_number)):
-        raise _no_cop(table)
-    rows = timed_rows(table, find_timing(table), [each.index for each in columns.values()], rate_hz)
-    signals = {key: values for key, values in zip(columns, rows.values.T, strict=True) if np.nan_to_num(values).any()}
-    plane = _plane(signals)
-    channels = Channels(table, columns, signals, plane)
-    if not (plane or channels.has_moments):
-        raise _no_cop(table)
-    if surface_z_m and not channels.has_moments:
-        raise InputError(f"{table.place}: --surface-z needs Fz, Mx and My, which the file lacks. Leave it out.")
+def read_plate_table(path: Path, options: TableOptions) -> PlateRecording:
+    source, given = find_source(path), dict[str, Given]()
+    try:
+        if options.columns:
+            source, given = source.with_columns(options.columns)
+        return _recording(path, source, given, options)
+    except InputError as error:
+        if '--columns "' in str(error):
+            raise
+        advice = plate_advice(source, rate_hz=options.rate_hz, cop_unit=options.cop_unit)
+        raise InputError(f"{error} {advice}") from None
 
-    vertical = "f_y" if plane == ("x", "z") else "f_z"
-    load_n = channels.in_si(vertical) if vertical in signals else None
-    findings = [] if load_n is None or columns[vertical].unit else _light_load(path, load_n)
-    if plane and not (channels.has_moments and surface_z_m is not None):
-        cop = cop_from_columns(channels, plane, load_n, unit=cop_unit)
-    else:
-        cop, plane = cop_from_moments(channels, unit=cop_unit, surface_z_m=surface_z_m), ("x", "y")
-    file_format, axes, axis_names = _layout(table, plane)
+
+def _recording(path: Path, source: Source, given: Mapping[str, Given], options: TableOptions) -> PlateRecording:
+    table, (plates, findings) = source.table, _plates(source, given, options)
+    timing = _timing(source, given, is_guessed=bool(findings))
+    rows = _rows(source, timing, [each.index for plate in plates for each in plate.values()], options.rate_hz)
+    found, values = [], iter(rows.values.T)
+    for plate in plates:
+        own = {key: next(values) for key in plate}
+        if signals := plate_signals(table, plate, own, cop_unit=options.cop_unit, surface_z_m=options.surface_z_m):
+            found.append(signals)
+    if not found:
+        raise _no_cop(source)
+    whole = found[0] if len(plates) == 1 else _together(table, found)
+    file_format, axes, axis_names = _layout(source, plates[0], whole)
+    roles = dict.fromkeys(frame_columns(table) if source.devices and timing.column is None else [], "sample number")
+    roles |= {} if timing.column is None else {timing.column: "sample number" if timing.is_counter else "time"}
+    for number, each in enumerate(found, 1):
+        roles |= {column.index: shown(column.key) + f", plate {number}" * (len(found) > 1) for column in each.used}
     return PlateRecording(
         time_s=rows.time_s,
-        cop_m=cop.metres,
-        load_n=load_n,
+        cop_m=whole.cop_m,
+        load_n=whole.load_n,
         axes=axes,
         axis_names=axis_names,
         source=str(path),
         file_format=file_format,
-        cop_unit=cop.unit,
-        findings=(*rows.findings, *findings, *cop.findings),
+        cop_unit=whole.unit,
+        findings=(*rows.findings, *findings, *whole.findings),
+        columns=tuple((name, roles.get(index, "")) for index, name in enumerate(table.names) if name),
     )
 
 
-def _no_cop(table: Table) -> InputError:
+def _plates(source: Source, given: Mapping[str, Given], options: TableOptions) -> tuple[list[Plate], list[Finding]]:
+    """The columns to read, with a finding if only their values say what they are."""
+    own = given_plates(given)
+    if gives_cop(own[0]):
+        if options.plate_number is not None:
+            raise InputError(f"{source.table.place}: --columns already picks the plate. Leave out --plate-number.")
+        return own, []
+    if source.plates:
+        plates = chosen_plates(source.table, source.plates, options.plate_number, is_global=source.is_global)
+        if own[0] and len(plates) > 1:
+            raise InputError(f"{source.table.place}: there are several plates, so --columns must give the COP too.")
+        if "f_z" in own[0] and "cop_z" in plates[0]:  # the user's force is the vertical one, whichever axis is up
+            plates = [{key: each for key, each in plates[0].items() if key != "f_y"}]
+        if not any(gives_cop(plate | own[0]) for plate in plates):
+            raise _no_cop(source)
+        return [plate | own[0] for plate in plates], []
+    guess = source.guess
+    # With --cop-unit the user vouches for a COP, and in a log of time, x, y and weight it can only be one pair.
+    is_log = set(guess.plate) == {"cop_x", "cop_y", "weight"} and sum(map(bool, source.table.names)) == 4
+    if source.has_header or not (guess.is_proved or (is_log and options.cop_unit and guess.time is not None)):
+        raise _no_cop(source)
+    taken = ", ".join(f"{each.index + 1} as {shown(key)}" for key, each in guess.plate.items())
+    observation = f"{source.table.path.name} has no header. By their values, its columns were read so: {taken}."
+    finding = Finding(Severity.INFO, "plate_columns_inferred", observation, "If that is wrong, give --columns.")
+    return [guess.plate | own[0]], [finding]
+
+
+def _timing(source: Source, given: Mapping[str, Given], *, is_guessed: bool) -> Timing:
+    timing = find_timing(source.table)
+    if "time" in given:
+        return Timing(given["time"].columns[0], given["time"].units[0], rate_hz=timing.rate_hz)
+    if source.devices and source.devices.rate_hz:
+        return Timing(rate_hz=source.devices.rate_hz, forgiving=True)
+    if any(timing.column in each.columns for each in given.values()):
+        return Timing(rate_hz=timing.rate_hz)
+    return Timing(source.guess.time, rate_hz=timing.rate_hz) if is_guessed else timing
+
+
+def _rows(source: Source, timing: Timing, columns: list[int], rate_hz: float | None) -> TimedRows:
+    frames = frame_columns(source.table) if source.devices and timing.column is None else []
+    rows = timed_rows(source.table, timing, [*columns, *frames], rate_hz)
+    if not frames:
+        return rows
+    return replace(rows, time_s=sample_numbers(source.table, rows.values[:, -2:]) * rows.time_s[1])
+
+
+def _together(table: Table, plates: list[Signals]) -> Signals:
+    loads = [each.load_n for each in plates if each.load_n is not None]
+    if len(loads) < len(plates) or len({each.plane for each in plates}) > 1 or not all(e.is_own for e in plates):
+        raise InputError(
+            f"{table.place}: plates are combined by their own COP and vertical force, and without --surface-z. Export "
+            "both for each plate, or pick one plate with --plate-number."
+        )
+    cops_m = np.array([each.cop_m for each in plates])
+    loads_n = carried_n(cops_m, np.array(loads))
+    stood_on = loads_n > 0.2 * loads_n.sum(axis=0)
+    for first, second in combinations(range(len(plates)), 2):
+        apart_m = np.linalg.norm((cops_m[first] - cops_m[second])[stood_on[first] & stood_on[second]], axis=1)
+        if len(apart_m) and np.median(apart_m) < MIN_FEET_APART_M:
+            raise InputError(
+                f"{table.place}: the COPs of 2 plates lie only {1000 * np.median(apart_m):.0f} mm apart, so each has "
+                "its own origin. Export them again with the plates' positions set, or pick one with --plate-number."
+            )
+    cop_m, load_n = combined(cops_m, loads_n)
+    # A gap in one plate's cells would leave the other foot's COP.
+    cop_m[(np.isnan(loads) | ((np.abs(loads) > 0.05 * load_n) & np.isnan(cops_m).any(axis=2))).any(axis=0)] = np.nan
+    findings = {each.code: each for plate in plates for each in plate.findings}
+    return replace(plates[0], cop_m=cop_m, load_n=load_n, findings=tuple(findings.values()))
+
+
+def _no_cop(source: Source) -> InputError:
+    if not source.has_header:
+        return InputError(f"{source.table.path}: there is no header to say which columns hold the centre of pressure.")
     return InputError(
-        f"{table.place}: there is no centre of pressure (COP), and no moments to work it out from. Found "
-        f"{', '.join(filter(None, table.names))[:200]}. Export {EXPECTED}, with values in them."
+        f"{source.table.place}: there is no centre of pressure (COP) under a known name, and no moments to work it out "
+        f"from. Expected {EXPECTED}, with values in them."
     )
 
 
-def _plane(signals: Mapping[str, Array]) -> tuple[str, str] | None:
-    """The two axes along the floor. Where y is up, the COP's y stays level."""
-    moving = {key[4:]: spread(values) for key, values in signals.items() if key.startswith("cop_")}
-    if {"ap", "ml"} <= set(moving):
-        return "ap", "ml"
-    if {"x", "z"} <= set(moving) and moving["z"] > 100 * moving.get("y", 0):
-        return "x", "z"
-    return ("x", "y") if {"x", "y"} <= set(moving) else None
-
-
-def _layout(table: Table, plane: tuple[str, str]) -> tuple[str, PlateAxes, str]:
-    if plane == ("ap", "ml"):
+def _layout(source: Source, plate: Plate, signals: Signals) -> tuple[str, PlateAxes, str]:
+    if signals.plane == ("ap", "ml"):
         return "force plate table", PlateAxes("+x", "+y", forward_stated=True), "xy"
-    if plane == ("x", "z"):
-        return "force plate table, y up", PlateAxes("+x", "-z"), "xz"
-    head = "\n".join([*table.title, " ".join(table.names)]).lower()
+    if signals.plane == ("x", "z"):
+        return "OpenSim forces" if source.is_global and not source.devices else "force plate table, y up", _Y_UP, "xz"
+    if source.devices:
+        return "Vicon Nexus devices", PlateAxes("+x", "+y"), "xy"
+    if "corner_tl" in plate or ("weight" in plate and not source.has_header):
+        return *_LAYOUTS[-1][1:], "xy"
+    head = "\n".join([*source.table.title, " ".join(source.table.names)]).lower()
     found = ((name, axes, "xy") for mark, name, axes in _LAYOUTS if re.search(mark, head))
     return next(found, ("force plate table", PlateAxes("+x", "-y"), "xy"))
-
-
-def _light_load(path: Path, load_n: Array) -> list[Finding]:
-    loaded_n = np.abs(load_n[np.abs(load_n) > MIN_WEIGHT_N])
-    if not len(loaded_n) or (weight_n := float(np.median(loaded_n))) >= LIGHT_LOAD_N:
-        return []
-    observation = (
-        f"The vertical force in {path.name} states no unit. Read as newtons, it gives a body mass of only "
-        f"{weight_n / GRAVITY_M_S2:.1f} kg."
-    )
-    advice = "Put its unit in the header, as in Fz (N), Fz (kg) or Fz (lbf)."
-    return [Finding(Severity.WARNING, "plate_force_unit_doubtful", observation, advice)]

@@ -1,0 +1,133 @@
+"""One plate's centre of pressure and load in SI, from whichever of its columns give them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from stancekit.files.plates.board import WII_SPAN_M, cop_from_corners_m
+from stancekit.files.plates.columns import MOMENT_KEYS, Plate
+from stancekit.files.plates.cop import LIGHT_LOAD_N, MAX_LOAD_N, Channels, cop_from_columns, cop_from_moments, spread
+from stancekit.files.plates.names import CORNERS, Column
+from stancekit.files.tables.numbers import Table
+from stancekit.model.arrays import Array
+from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
+from stancekit.model.plate_recording import MIN_WEIGHT_N
+from stancekit.model.sensor_recording import GRAVITY_M_S2
+
+MAX_USUAL_MASS_KG = 120.0  # more is as likely to be pounds
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """`plane` names the axes of `cop_m`, which `is_own` if the file states it. `used` are the columns behind both."""
+
+    cop_m: Array
+    load_n: Array | None
+    plane: tuple[str, str]
+    unit: str
+    is_own: bool
+    used: tuple[Column, ...]
+    findings: tuple[Finding, ...]
+
+
+def plate_signals(
+    table: Table, plate: Plate, values: Mapping[str, Array], *, cop_unit: str | None, surface_z_m: float | None
+) -> Signals | None:
+    """The file's own COP stands, unless `surface_z_m` asks for it to be worked out again from the moments."""
+    filled = {key: each for key, each in values.items() if np.nan_to_num(each).any()}
+    plane = _plane(filled)
+    channels = Channels(table, plate, filled, plane)
+    has_corners = set(CORNERS) <= filled.keys()
+    if not (plane or channels.has_moments or has_corners):
+        return None
+    if surface_z_m and not channels.has_moments:
+        raise InputError(f"{table.place}: --surface-z needs Fz, Mx and My, which the file lacks. Leave it out.")
+    if not (plane or channels.has_moments):
+        return _from_corners(channels)
+
+    vertical = "f_y" if plane == ("x", "z") and "f_y" in plate else "f_z"
+    keys, load_n, findings = [vertical], None, []
+    if vertical in filled:
+        load_n = channels.in_si(vertical)
+        findings = [] if plate[vertical].unit or _is_opensim(plate) else _light_load(table, load_n)
+    elif "weight" in filled:
+        keys, ((load_n,), findings) = ["weight"], _weights_n(channels, ("weight",))
+    if plane and not (channels.has_moments and surface_z_m is not None):
+        cop, is_own = cop_from_columns(channels, plane, load_n, unit=cop_unit), True
+        keys += [f"cop_{axis}" for axis in plane]
+    else:
+        cop, is_own, plane = cop_from_moments(channels, unit=cop_unit, surface_z_m=surface_z_m), False, ("x", "y")
+        keys += [*MOMENT_KEYS[1:], *(("f_x", "f_y") if surface_z_m else ())]
+    used = tuple(plate[key] for key in keys if key in filled)
+    return Signals(cop.metres, load_n, plane, cop.unit, is_own, used, (*findings, *cop.findings))
+
+
+def _is_opensim(plate: Plate) -> bool:
+    """OpenSim's forces are in newtons, however little of the weight a foot carries."""
+    return any(each.is_global for each in plate.values())
+
+
+def _plane(signals: Mapping[str, Array]) -> tuple[str, str] | None:
+    """The two axes along the floor. Where y is up, the COP's y stays level."""
+    moving = {key[4:]: spread(values) for key, values in signals.items() if key.startswith("cop_")}
+    if {"ap", "ml"} <= set(moving):
+        return "ap", "ml"
+    if {"x", "z"} <= set(moving) and (moving["z"] > 100 * moving.get("y", 0) or "y" not in moving):
+        return "x", "z"
+    return ("x", "y") if {"x", "y"} <= set(moving) else None
+
+
+def _from_corners(channels: Channels) -> Signals:
+    loads_n, findings = _weights_n(channels, CORNERS)
+    is_wii = "wii" in " ".join([channels.table.path.name, *channels.table.title, *channels.table.names]).lower()
+    observation = (
+        "The COP was worked out from four corner loads, taking them to lie as on a Wii Balance Board, "
+        f"{1000 * WII_SPAN_M[0]:g} mm by {1000 * WII_SPAN_M[1]:g} mm apart."
+    )
+    advice = "On a board of another size every length is wrong, so export its COP."
+    severity = Severity.INFO if is_wii else Severity.WARNING
+    findings.append(Finding(severity, "board_size_assumed", observation, advice))
+    used = tuple(channels.columns[key] for key in CORNERS)
+    load_n = np.sum(loads_n, axis=0)
+    return Signals(cop_from_corners_m(loads_n), load_n, ("x", "y"), "from corner loads", False, used, tuple(findings))
+
+
+def _weights_n(channels: Channels, keys: tuple[str, ...]) -> tuple[list[Array], list[Finding]]:
+    """The parts of a weight. Without a unit they are in kilograms, or in newtons if nobody is that heavy."""
+    parts = [channels.in_si(key) for key in keys]
+    if all(channels.columns[key].unit for key in keys):
+        return parts, []
+    total = np.nan_to_num(np.abs(np.sum(parts, axis=0)))
+    size = float(np.median(total[total >= np.percentile(total, 99) / 2]))
+    if size > MAX_LOAD_N or any(channels.columns[key].unit for key in keys):
+        raise InputError(
+            f"{channels.place(keys[0])}: the load of about {size:.0f} has no one known unit. If it is in raw counts, "
+            "export it calibrated, or give only the COP in --columns."
+        )
+    unit, newtons = ("kg", GRAVITY_M_S2) if size < LIGHT_LOAD_N else ("N", 1.0)
+    observation = (
+        f"The weight in {channels.table.path.name} states no unit. It was read as {unit}, which gives a body mass of "
+        f"{size * newtons / GRAVITY_M_S2:.1f} kg."
+    )
+    severity = Severity.WARNING if MAX_USUAL_MASS_KG < size < LIGHT_LOAD_N else Severity.INFO
+    finding = Finding(severity, "plate_weight_unit_inferred", observation, "If that is wrong, give it in --columns.")
+    return [newtons * part for part in parts], [finding]
+
+
+def _light_load(table: Table, load_n: Array) -> list[Finding]:
+    loaded_n = np.abs(load_n[np.abs(load_n) > MIN_WEIGHT_N])
+    if not len(loaded_n):
+        raise InputError(
+            f"{table.place}: the vertical force states no unit and stays under {MIN_WEIGHT_N:g}, so either it is not "
+            "in newtons or nobody stood on the plate."
+        )
+    if (weight_n := float(np.median(loaded_n))) >= LIGHT_LOAD_N:
+        return []
+    observation = (
+        f"The vertical force in {table.path.name} states no unit. Read as newtons, it gives a body mass of only "
+        f"{weight_n / GRAVITY_M_S2:.1f} kg."
+    )
+    advice = "Give its unit in --columns, or in the header, as in Fz (N), Fz (kg) or Fz (lbf)."
+    return [Finding(Severity.WARNING, "plate_force_unit_doubtful", observation, advice)]
