@@ -105,6 +105,28 @@ def write_vicon(path, recording, *, first_frame=101, outputs=None):
     return path
 
 
+def write_qualisys(path, recording, *, header=True, names=True, times=True, null="0.000", first_frame=1):
+    """The keywords are Track Manager's export options. `null` is its text for an unseen marker."""
+    labels, rate = list(recording.points), recording.rate_hz
+    rows = _rows([1000 * track for track in recording.points.values()], "\t", 4)
+    lines = []
+    if header:
+        lines += [f"NO_OF_FRAMES\t{len(rows)}", "NO_OF_CAMERAS\t8", f"NO_OF_MARKERS\t{len(labels)}"]
+        lines += [f"FREQUENCY\t{rate:g}", "NO_OF_ANALOG\t0", "ANALOG_FREQUENCY\t0", "DESCRIPTION\t--"]
+        lines += ["TIME_STAMP\t2024-04-15, 10:39:38.777\t406646.66137317", "DATA_INCLUDED\t3D"]
+        for event in recording.events:
+            time_s = event.time_s + (first_frame - 1) / rate
+            lines.append(f"EVENT\t{event.label}\t{round(time_s * rate) + 1}\t{time_s:.6f}")
+        lines += ["\t".join(["MARKER_NAMES", *labels]), "TRAJECTORY_TYPES" + "\tMeasured" * len(labels)]
+    if names:
+        lines.append("Frame\tTime\t" * times + "".join(f"{label} {axis}\t" for label in labels for axis in "XYZ"))
+    for frame, row in enumerate(rows, first_frame):
+        lead = f"{frame}\t{(frame - 1) / rate:.5f}\t" * times
+        lines.append(lead + "\t".join(cell or null for cell in row.split("\t")))
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
 def write_dflow(path, recording, *, more=None):
     """x is right, y up and z back. Stamps jitter, and an unseen marker keeps its last position."""
     tracks = []

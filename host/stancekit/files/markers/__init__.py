@@ -1,4 +1,4 @@
-"""Motion-capture files: C3D, TRC, and Vicon or Motek D-Flow text exports."""
+"""Motion-capture files: C3D, TRC, and Vicon, Qualisys or Motek D-Flow text exports."""
 
 from stancekit.files.markers.read import read_markers
 

@@ -1,10 +1,10 @@
 """The text export of Motek D-Flow's MoCap module."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 
+from stancekit.files.markers.clock import fitted_clock
 from stancekit.files.markers.labels import angle_key, positions
 from stancekit.files.markers.rows import cells, delimiter_of, read_frames
 from stancekit.files.tables.sources import Sheet
@@ -13,7 +13,6 @@ from stancekit.model.errors import InputError
 from stancekit.model.marker_recording import MarkerRecording
 from stancekit.signals.runs import runs
 
-WHOLE_RATE_TOLERANCE = 0.002
 MAX_STEP_RATIO = 1.5
 ROUNDING_M = 0.002
 _POSITION = re.compile(r"(.+)\.posx|(hbm\.com)\.x")
@@ -46,7 +45,7 @@ def read_dflow(sheet: Sheet, header: int) -> MarkerRecording:
         delimiter=delimiter,
         columns=columns + [place for place, _ in joints],
     )
-    rate_hz, start_s = _clock(path, frames.values[:, 0])
+    rate_hz, start_s = fitted_clock(path, frames.values[:, 0], "TimeStamp", "FrameNumber")
     angles = {  # the model writes zeros where it fails
         angle_key("", match[1], match[2]): np.where(values == 0, np.nan, -values if match[3] == "plantar" else values)
         for (_, match), values in zip(joints, frames.values[:, len(columns) - 1 :].T, strict=True)
@@ -59,16 +58,6 @@ def read_dflow(sheet: Sheet, header: int) -> MarkerRecording:
         angles_deg=angles,
         findings=frames.findings,
     )
-
-
-def _clock(path: Path, stamps_s: Array) -> tuple[float, float]:
-    frames = np.flatnonzero(np.isfinite(stamps_s))
-    period_s, start_s = np.polyfit(frames, stamps_s[frames], 1) if len(frames) > 1 else (0.0, 0.0)
-    if not period_s > 1e-6:
-        raise InputError(f"{path}: TimeStamp does not rise with FrameNumber, so the frame rate is unknown.")
-    rate_hz = float(1 / period_s)
-    whole = abs(round(rate_hz) / rate_hz - 1) < WHOLE_RATE_TOLERANCE
-    return float(round(rate_hz)) if whole else rate_hz, float(start_s)
 
 
 def _unheld(values: Array) -> Array:

@@ -54,6 +54,17 @@ def filled(lines: Sequence[str], start: int, count: int) -> list[int]:
     return found
 
 
+def widest_row(lines: Sequence[str], rows: range, delimiter: str) -> int:
+    """The most cells in any of the rows, up to its last filled one."""
+    return max((_filled_width(lines[index], delimiter) for index in rows), default=0)
+
+
+def _filled_width(line: str, delimiter: str) -> int:
+    if delimiter == " " or '"' in line:
+        return max((place for place, cell in enumerate(cells(line, delimiter), 1) if cell), default=0)
+    return line.rstrip(delimiter + " ").count(delimiter) + 1
+
+
 def positive_number(path: Path, index: int, cell: str, what: str) -> float:
     number = parse_number(cell, "," if "," in cell else ".")
     if number is None or not number > 0:
@@ -72,7 +83,9 @@ def read_frames(
     while start < stop and is_blank(lines[stop - 1]):
         stop -= 1
     body = [_regular(lines[index], delimiter, len(names)) for index in range(start, stop)]
-    if len(body) > 1 and _is_cut(lines[stop - 1], lines[stop - 2], delimiter, len(names)):
+    # A finished last row need not have the unused columns at its end, such as those of unnamed markers.
+    width = len(names) if sheet.open_line == stop else max(columns) + 1
+    if len(body) > 1 and _is_cut(lines[stop - 1], lines[stop - 2], delimiter, width):
         body[-1] = lines[stop - 1]
     table = Table(path, names, [""] * len(names), header + 1, delimiter, body, start + 1, open_line=sheet.open_line)
     numbers = table.numbers(columns)

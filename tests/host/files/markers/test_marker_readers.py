@@ -14,13 +14,14 @@ from tests.support.markers import (
     hidden,
     write_c3d,
     write_dflow,
+    write_qualisys,
     write_trc,
     write_vicon,
 )
 from tests.support.walker import simulate_walk
 
 WALK = hidden(simulate_walk(duration_s=4, treadmill=True, noise_m=2e-4), "RTOE", 150, 155)
-TEXT_WRITERS = [write_trc, write_vicon, write_dflow]
+TEXT_WRITERS = [write_trc, write_vicon, write_dflow, write_qualisys]
 
 
 def edited(path, change):
@@ -37,7 +38,9 @@ def test_every_format_gives_the_same_walk(tmp_path, write):
     assert codes(result) == {"gaps_filled"}
 
 
-@pytest.mark.parametrize(("write", "name"), [(write_c3d, "walk.c3d"), (write_vicon, "walk.csv")])
+@pytest.mark.parametrize(
+    ("write", "name"), [(write_c3d, "walk.c3d"), (write_vicon, "walk.csv"), (write_qualisys, "walk.tsv")]
+)
 def test_events_are_timed_from_the_first_frame_of_a_cropped_trial(tmp_path, write, name):
     events = read_markers(write(tmp_path / name, WALK, first_frame=6100)).events
     assert [event.label for event in events] == [event.label for event in WALK.events]
@@ -130,6 +133,10 @@ def test_zeros_are_missing_and_of_two_markers_with_one_label_the_better_stands(t
         (write_vicon, lambda text: text.split("Trajectories")[0], "no Trajectories section"),
         (write_vicon, lambda text: text + text, "a second Trajectories section"),
         (write_vicon, lambda text: text.replace("Trajectories\n100", "Trajectories\n5"), "frame rate is 5 Hz"),
+        (write_qualisys, lambda text: text.replace("FREQUENCY\t100", "FREQUENCY\t60"), "line 4: at a FREQUENCY of 60"),
+        (write_qualisys, lambda text: text.replace("\t3D", "\t6D"), "holds 6D data"),
+        (write_qualisys, lambda text: text.split("MARKER_NAMES")[0], "names no markers"),
+        (write_qualisys, lambda text: text.replace("Strike\t", "Strike\tx"), "the event's frame is 'x"),
         (write_dflow, lambda text: text.replace("FrameNumber", "N"), "line 1: .* no FrameNumber"),
         (write_dflow, lambda text: text.replace("LHEE.PosZ", "Other"), "no column LHEE.PosZ"),
         (write_dflow, lambda text: "time_s,acc_x\n0,1\n", "not a C3D or TRC file"),
