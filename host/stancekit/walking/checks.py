@@ -20,6 +20,7 @@ MAX_SIDE_RATIO = 1.2
 MAX_SPANS_LISTED = 4
 STATIC_RANGE_M = 0.03
 MAX_SLOPE_DEG = 3.0
+MIN_SURE_SLOPE_DEG = 8.0  # well beyond what a walker leans forward or back
 MAX_SIDE_LEAN_DEG = 6.0
 PELVIS_HEIGHT_SHARES = (0.42, 0.66)  # of stature, above the heel markers
 LEFT_OUT_REASONS = {
@@ -35,6 +36,7 @@ LEFT_OUT_REASONS = {
     "flight": ("both feet are off the ground at once", "The measures are defined for walking, not running."),
     "pause": ("the person pauses", ""),
     "not_forward": ("the person does not move forward", ""),
+    "sidestep": ("a foot steps further sideways than forward", "The measures are defined for straight walking."),
     "feet_swapped": ("the feet have each other's labels", "Correct the labelling to use them."),
 }
 
@@ -109,12 +111,13 @@ def gap_findings(filled: Mapping[str, int], unseen: Mapping[str, Mask], *, rate_
     return findings
 
 
-def tilt_findings(body: Body, cycles: Cycles, course: Progression) -> list[Finding]:
+def tilt_findings(body: Body, cycles: Cycles, course: Progression, *, up_given: bool) -> list[Finding]:
     """A slope, or a laboratory out of level, moves the CoM's projection on the ground and with it D_N."""
     climb_m_s = pelvis_velocity(body, cycles)[:, 2]
     if course.on_treadmill:
         climb_m_s = climb_m_s - ground_velocity(body, cycles)[:, 2]
-    slope_deg = abs(np.degrees(np.arctan2(climb_m_s.mean(), course.speed_m_s.mean())))
+    climb_deg = np.degrees(np.arctan2(climb_m_s.mean(), course.speed_m_s.mean()))
+    slope_deg = abs(climb_deg)
     upright = at(body.pelvis - middle(body.feet), cycles.even()[:, :-1:10]).mean(axis=1)
     lean_deg = abs(np.degrees(np.arctan2(dot(upright[:, :2], course.left), upright[:, 2]).mean()))
     if slope_deg > MAX_SLOPE_DEG:
@@ -123,7 +126,15 @@ def tilt_findings(body: Body, cycles: Cycles, course: Progression) -> list[Findi
         observation = f"On average the pelvis is {lean_deg:.0f}° to one side of the feet."
     else:
         return []
-    advice = "If the laboratory's axes are not level, D_N is off by about 0.2 a degree: give --up."
+    # Tilted axes tip the body along with the floor. On stairs or a ramp it stays upright, and --up would do harm.
+    back_deg = -np.degrees(np.arctan2(dot(upright[:, :2], course.forward), upright[:, 2]).mean())
+    is_real_slope = slope_deg > MIN_SURE_SLOPE_DEG and back_deg / climb_deg < 0.5
+    if is_real_slope or (up_given and slope_deg > MAX_SLOPE_DEG):
+        advice = "The measures are defined for level ground. Do not compare stairs or a ramp with a level walk."
+    elif up_given:
+        advice = "A lean to one side moves D_N and the sideways margin of stability."
+    else:
+        advice = "If the laboratory's axes are not level, D_N is off by about 0.2 a degree: give --up."
     return [Finding(Severity.WARNING, "tilted", observation, advice)]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stancekit.model.arrays import Array, Mask
-from stancekit.walking.body import LEFT, RIGHT, Body, dot, leftward, length
+from stancekit.walking.body import LEFT, RIGHT, Body, dot, leftward, length, unit
 from stancekit.walking.events import Events
 
 CYCLE_PCT = np.linspace(0, 100, 101)
@@ -17,6 +17,7 @@ MAX_CYCLE_S = 6.0
 MAX_CYCLE_RATIO = 2.0  # of the median cycle
 MIN_STRIDE_M = 0.03
 MAX_SIDEWAYS_DEG = 45.0
+MIN_SIDESTEP_M = 0.1  # a shuffling foot drifts sideways by a few centimetres
 MAX_PLANTED_SHARE = 0.5  # of the walking speed or 1 m/s, for the slower foot in double support
 MIN_FLIGHT_RISE_M = 0.01
 FLAT_FOOT = (0.1, 0.6)  # of single support: the forefoot is down and the heel has not yet risen
@@ -156,6 +157,16 @@ def _not_forward(body: Body, cycles: Cycles) -> Mask:
     return np.asarray((stride_m < MIN_STRIDE_M) | (ahead < np.cos(np.radians(MAX_SIDEWAYS_DEG)) * length(travel)))
 
 
+def _steps_aside(body: Body, cycles: Cycles) -> Mask:
+    """Feet that step together or apart leave the pelvis on its line, so each foot's own stride is judged."""
+    duration_s = (cycles.end - cycles.strike)[:, None] / body.rate_hz
+    belt_m = ground_velocity(body, cycles) * duration_s
+    forward = unit(at(body.facing, cycles.even()[:, ::10]).mean(axis=1))
+    strides = np.stack([at(foot, cycles.end) - at(foot, cycles.strike) - belt_m for foot in body.feet])[..., :2]
+    limit_m = np.maximum(MIN_SIDESTEP_M, np.tan(np.radians(MAX_SIDEWAYS_DEG)) * dot(strides, forward))
+    return np.asarray((np.abs(dot(strides, leftward(forward))) > limit_m).any(axis=0))
+
+
 def _flies(body: Body, cycles: Cycles) -> Mask:
     """Zeni's strikes come early and toe-offs late, so they can show double support in a run.
 
@@ -186,4 +197,5 @@ _TESTS = {
     "not_forward": _not_forward,
     "flight": _flies,
     "feet_swapped": _feet_swapped,
+    "sidestep": _steps_aside,
 }

@@ -1,6 +1,5 @@
 """Which of a file's markers plays which part."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -9,39 +8,18 @@ import numpy as np
 
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
+from stancekit.model.findings import Finding, Severity
 from stancekit.model.marker_recording import MarkerRecording
 from stancekit.model.phrases import some
+from stancekit.walking.marker_names import PARTS, ROLES, SIDES, SPELLINGS, WAIST, plain, spelled, words_for
+from stancekit.walking.marker_sets import Named, choose_person, has_keypoints, named_labels
 
-SIDES = ("left", "right")
-# Names without their side, case or punctuation, best first: Plug-in Gait, Motek HBM, Helen Hayes and Cleveland
-# Clinic, IOR and CAST, Qualisys, OptiTrack, OpenSim and OpenCap.
-_PAIRED = {
-    "asis": "asis asi ias asisstudy",
-    "psis": "psis psi ips psisstudy",
-    "heel": "hee heel fcc cal calc ca calcaneus heelback calcstudy",
-    "toe": "toe toetip forefoot2 toestudy",
-    "mt1": "mt1 fm1 fmh mth1 1mt 1mth meta1 1meta d1m toemed",
-    "mt2": "mt2 fm2 smh sm mth2 2mt 2mth meta2 2meta",
-    "mt5": "mt5 fm5 vmh mth5 5mt 5mth meta5 5meta d5m toelat forefoot5 5metastudy",
-    "hallux": "hlx hallux hal dp1 pm bigtoe",
-    "knee": "kne knee lek fle le lfc kneelat kneelateral kneeout kneestudy",
-    "ankle": "ank ankle lm fal lmal anklelat anklelateral ankleout anklestudy",
-}
-_SINGLE = {
-    "sacrum": "sacr sacrum sacral vsacral sac s2 midpsis",
-    "com": "centreofmass centerofmass hbmcom com bodycom wholebodycom",
-}
-ROLES = (*(f"{side}_{part}" for part in _PAIRED for side in SIDES), *_SINGLE)
-TOE_CHOICES = {"toe": ("toe",), "mt1-mt5": ("mt1", "mt5"), "mt2": ("mt2",), "hallux": ("hallux",)}
+__all__ = ["ROLES", "SIDES", "TOE_CHOICES", "Roles", "find_roles"]
+
+TOE_CHOICES = {"toe": ("toe",), "mt1-mt5": ("mt1", "mt5"), "mt2": ("mt2",), "hallux": ("hallux",), "met": ("met",)}
 MAX_LISTED = 60
-_SPELLINGS = {role: words.split() for role, words in _SINGLE.items()} | {
-    f"{side}_{part}": [
-        name for word in words.split() for name in (side[0] + word, side + word, word + side[0], word + side)
-    ]
-    for part, words in _PAIRED.items()
-    for side in SIDES
-}
-_KNOWN = {name for names in _SPELLINGS.values() for name in names}
+_KEYPOINT_WORDS = ("heel", "knee", "ankle")
+_Labels = dict[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +29,7 @@ class Roles:
     labels: Mapping[str, tuple[str, ...]]
     prefix: str
     toe: str
+    findings: tuple[Finding, ...] = ()
 
     def position(self, recording: MarkerRecording, role: str) -> Array:
         first, *others = (np.asarray(recording.points[label], np.float64) for label in self.labels[role])
@@ -67,78 +46,127 @@ def find_roles(
     recording: MarkerRecording, *, given: Mapping[str, str], subject: str | None, toe: str | None, needs_com: bool
 ) -> Roles:
     """Match labels to roles, and raise an error that names whatever the analysis cannot do without."""
-    prefix, names = _choose_person(recording, subject)
-    labels: dict[str, tuple[str, ...]] = {}
-    for role, spellings in _SPELLINGS.items():
-        candidates = [label for name in spellings for label in names.get(name, ())]
-        seen = [int(np.isfinite(np.asarray(recording.points[label])[:, 0]).sum()) for label in candidates]
-        if any(seen):
-            labels[role] = next(
-                (label,) for label, count in zip(candidates, seen, strict=True) if 2 * count > max(seen)
-            )
-    labels |= {role: _given_labels(recording, prefix, role, text) for role, text in given.items()}
-
-    def has(*parts: str) -> bool:
-        return all(f"{side}_{part}" in labels for side in SIDES for part in parts)
-
-    toe = toe or next((choice for choice, parts in TOE_CHOICES.items() if has(*parts)), "toe")
+    prefix, named = choose_person(recording, named_labels(recording), subject)
+    chosen = {role: _given_labels(recording, prefix, role, text) for role, text in given.items()}
+    labels = _from_one_set(recording, named, chosen, toe)
+    toe = toe or _first_toe(labels) or "toe"
     if "sacrum" in given and "left_psis" not in given:
         labels = {role: each for role, each in labels.items() if not role.endswith("psis")}
-    needed = [f"{side}_{part}" for part in ("asis", "heel", *TOE_CHOICES[toe]) for side in SIDES]
-    needed += [] if "sacrum" in labels else ["left_psis", "right_psis"]
-    needed += ["com"] * needs_com
+    needed = _needed(labels, toe) + ["com"] * needs_com
     if missing := [role for role in needed if role not in labels]:
-        raise InputError(_missing_message(recording, missing, names))
+        raise InputError(_missing_message(recording, missing, named))
     for first, second in combinations(needed, 2):
         if labels[first] == labels[second]:
             raise InputError(f"{recording.source}: {'+'.join(labels[first])} stands for both {first} and {second}.")
+    found = {role: each for role, each in labels.items() if role not in given and role != "com"}
+    findings = _set_findings(found, named) + _place_findings(found, named, toe)
     for side in SIDES:
         if f"{side}_toe" in labels and toe != "toe":
             labels.setdefault(f"{side}_mt2", labels[f"{side}_toe"])  # Plug-in Gait's TOE is on that bone
         labels[f"{side}_toe"] = tuple(label for part in TOE_CHOICES[toe] for label in labels[f"{side}_{part}"])
-    return Roles(labels, prefix, toe)
+    return Roles(labels, prefix, toe, tuple(findings))
 
 
-def _plain(label: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", label.lower())
+def _first_toe(labels: _Labels) -> str | None:
+    whole = (
+        choice
+        for choice, parts in TOE_CHOICES.items()
+        if all(f"{side}_{part}" in labels for side in SIDES for part in parts)
+    )
+    return next(whole, None)
 
 
-def _choose_person(recording: MarkerRecording, subject: str | None) -> tuple[str, dict[str, list[str]]]:
-    """The prefix of the person to analyse, such as `Anna:` or `Skeleton_1_`, and their labels by plain name."""
-    people: dict[str, dict[str, list[str]]] = {"": {}}
-    for label in recording.points:
-        cuts = (
-            [label.rindex(":") + 1] if ":" in label else [0, *(match.end() for match in re.finditer("[_. -]", label))]
-        )
-        for cut in cuts:
-            if (name := _plain(label[cut:])) in _KNOWN:
-                people.setdefault(label[:cut], {}).setdefault(name, []).append(label)
-                break
-    whole = [
-        prefix
-        for prefix, names in people.items()
-        if all(names.keys() & _SPELLINGS[role] for role in ("left_heel", "right_heel"))
+def _needed(labels: _Labels, toe: str | None) -> list[str]:
+    parts = ("asis", "heel", *TOE_CHOICES[toe or _first_toe(labels) or "toe"], *["psis"] * ("sacrum" not in labels))
+    return [f"{side}_{part}" for part in parts for side in SIDES]
+
+
+def _from_one_set(recording: MarkerRecording, named: list[Named], given: _Labels, toe: str | None) -> _Labels:
+    """The first set that has all that is needed. Failing that the fullest, with its gaps filled from the others.
+
+    Two sets put a heel centimetres apart, which is as much as D_N differs between people.
+    """
+    suffixes = sorted({"", *(each.suffix for each in named)}, key=lambda each: (len(each), each))
+    seen = {each.label: int(np.isfinite(np.asarray(recording.points[each.label])[:, 0]).sum()) for each in named}
+    last = _KEYPOINT_WORDS if has_keypoints(recording) else ()
+    sets = [
+        _match([each for each in named if each.suffix == suffix], seen, rare=rare, last=last) | given
+        for rare in (False, True)
+        for suffix in suffixes
     ]
-    # Inner_Heel_L and Inner_Heel_R are no second person.
-    whole = [prefix for prefix in whole if people[prefix].keys() & _SPELLINGS["left_asis"]] or whole
-    listed = ", ".join(prefix[:-1] or "(no prefix)" for prefix in whole) or "none"
-    if subject is not None:
-        prefixes = sorted({*people, *(label[: label.rindex(":") + 1] for label in recording.points if ":" in label)})
-        prefix = next((each for each in prefixes if each[:-1].lower() == subject.rstrip(":").lower()), None)
-        if prefix is None:
-            raise InputError(f"{recording.source}: no markers belong to {subject!r}. Its people are: {listed}.")
-    elif len(whole) > 1:
-        raise InputError(f"{recording.source}: it holds several people ({listed}). Choose one with --subject.")
-    else:
-        prefix = whole[0] if whole else max(people, key=lambda each: len(people[each]))
-    return prefix, (people[""] if "" not in whole else {}) | people.get(prefix, {})
+    best = min(sets, key=lambda labels: sum(role not in labels for role in _needed(labels, toe)))
+    every = {role: each for labels in reversed(sets) for role, each in labels.items()} | best
+    wanted = _needed(best, toe or _first_toe(best) or _first_toe(every))
+    if "left_psis" in wanted and not every.keys() >= {"left_psis", "right_psis"}:
+        wanted.append("sacrum")
+    return {role: every[role] for role in (*wanted, "com") if role in every} | best
+
+
+def _match(named: list[Named], seen: Mapping[str, int], *, rare: bool, last: tuple[str, ...]) -> _Labels:
+    """Each role's best name among the markers that are mostly seen, and the same name on both sides if possible."""
+    by_name: dict[tuple[bool, str], list[str]] = {}
+    for each in named:
+        by_name.setdefault((bool(each.prefix), each.name), []).append(each.label)
+    labels: _Labels = {}
+    for part in (*PARTS, "sacrum", "com"):
+        words = sorted(words_for(part, rare=rare), key=last.__contains__)
+        options: dict[str, dict[tuple[bool, str], str]] = {}
+        for side in SIDES if part in PARTS else ("",):
+            candidates = [
+                ((is_own, word), label)
+                for is_own in (True, False)
+                for word in words
+                for name in spelled(word, side)
+                for label in by_name.get((is_own, name), ())
+            ]
+            most = max((seen[label] for _, label in candidates), default=0)
+            own = options[f"{side}_{part}".lstrip("_")] = {}
+            for key, label in candidates:
+                if 2 * seen[label] > most:
+                    own.setdefault(key, label)
+        for role, own in options.items():
+            shared = [key for key in own if all(key in other for other in options.values())]
+            if own:
+                labels[role] = (own[(shared or list(own))[0]],)
+    return labels
+
+
+def _set_findings(found: _Labels, named: list[Named]) -> list[Finding]:
+    suffix_of = {each.label: each.suffix for each in named}
+    used: dict[str, list[str]] = {}
+    for (label,) in found.values():
+        used.setdefault(suffix_of[label], []).append(label)
+    if len(used) > 1:
+        sets = "; ".join(some(labels, 4) for labels in used.values())
+        observation = f"No one marker set in the file has the pelvis and both feet, so sets were mixed: {sets}."
+        advice = "Sets place a point differently, which moves D_N and step width. Export one whole set."
+        return [Finding(Severity.WARNING, "mixed_marker_sets", observation, advice)]
+    rivals = [
+        each.label for each in named if each.suffix not in used and any(each.name in SPELLINGS[role] for role in found)
+    ]
+    if not rivals:
+        return []
+    own = some(next(iter(used.values())), 2)
+    observation = f"The file holds more than one marker set. That of {own} was used, and not {some(rivals, 4)}."
+    return [Finding(Severity.INFO, "marker_sets", observation)]
+
+
+def _place_findings(found: _Labels, named: list[Named], toe: str) -> list[Finding]:
+    """Some names do not say exactly where the marker was."""
+    used, doubts = {label for (label,) in found.values()}, []
+    if waist := [each.label for each in named if each.label in used and each.name in WAIST]:
+        doubts.append(f"The waist markers ({', '.join(waist)}) stand for the pelvis's bony points.")
+    if toe == "met":
+        doubts.append("The toe is a metatarsal marker, which some protocols put on the second and some on the fifth.")
+    advice = "Compare D_N only with trials that have the same markers."
+    return [Finding(Severity.INFO, "approximate_markers", " ".join(doubts), advice)] if doubts else []
 
 
 def _given_labels(recording: MarkerRecording, prefix: str, role: str, text: str) -> tuple[str, ...]:
     labels = []
     for wanted in [text] if text in recording.points else [part.strip() for part in text.split("+")]:
         exact = [label for label in (prefix + wanted, wanted) if label in recording.points][:1]
-        matches = exact or [label for label in recording.points if _plain(label.rpartition(":")[2]) == _plain(wanted)]
+        matches = exact or [label for label in recording.points if plain(label.rpartition(":")[2]) == plain(wanted)]
         if len(matches) != 1:
             raise InputError(
                 f"{recording.source}: --marker {role}={text} needs one marker named {wanted!r}, and there are "
@@ -148,8 +176,8 @@ def _given_labels(recording: MarkerRecording, prefix: str, role: str, text: str)
     return tuple(labels)
 
 
-def _missing_message(recording: MarkerRecording, missing: list[str], names: Mapping[str, list[str]]) -> str:
-    unseen = [label for role in missing for name in _SPELLINGS[role] for label in names.get(name, ())]
+def _missing_message(recording: MarkerRecording, missing: list[str], named: list[Named]) -> str:
+    unseen = [each.label for role in missing for each in named if each.name in SPELLINGS[role]]
     parts = [f"{recording.source}: no marker found for {', '.join(missing)}."]
     if unseen:
         parts.append(f"{', '.join(unseen)}: never seen in this trial.")

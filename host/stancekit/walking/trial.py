@@ -59,7 +59,7 @@ def prepare_trial(recording: MarkerRecording, options: GaitOptions) -> Trial:
     cycles, left_out = find_cycles(body, events)
     course = progression(body, cycles) if len(cycles) else None
     findings += cycle_findings(body, cycles, left_out, start_s=start_s)
-    findings += tilt_findings(body, cycles, course) if course else []
+    findings += tilt_findings(body, cycles, course, up_given=options.up is not None) if course else []
     return Trial(
         start_s=start_s,
         roles=roles,
@@ -71,7 +71,7 @@ def prepare_trial(recording: MarkerRecording, options: GaitOptions) -> Trial:
         course=course,
         # A model that was run on swapped labels gives wrong angles.
         file_angles_deg=None if tracks.laboratory.swapped else _file_angles(recording, roles.prefix, rows),
-        findings=(*recording.findings, *tracks.findings, *findings),
+        findings=(*recording.findings, *roles.findings, *tracks.findings, *findings),
     )
 
 
