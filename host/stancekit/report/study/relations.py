@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from stancekit.report.study.blocks import Cell, Chapter, Fold, Grid
+from stancekit.report.study.blocks import Block, Cell, Chapter, Fold, Grid
 from stancekit.report.study.formats import NONE, is_missing, label, number, p_cell, p_phrase, p_text
 from stancekit.report.study.rows import grouped, rows_of
 from stancekit.study.analyses.tables import Row
@@ -28,7 +28,7 @@ def reliability_chapter(study: Study) -> Chapter:
                 "ICC(3,1): two-way mixed, consistency of a single repeat (Whitney)",
                 list(_matrices(study, rows, "", _icc("3_1"))),
             ),
-            Fold("Minimal detectable change (MDC95) and SEM", list(_matrices(study, rows, "", _error))),
+            Fold("Minimal detectable change (MDC95) and SEM", _error_blocks(study, rows)),
             Fold(
                 "ICC(2,k) by group",
                 [grid for g, own in by_group.items() for grid in _matrices(study, own, g, _icc("2_k"))],
@@ -111,6 +111,28 @@ def _icc(form: str) -> Callable[[Row], Cell]:
         return Cell(f"{shown} {band}", f"{start} to {number(high, 2)}, n = {row['n']:.0f}", strong=band == "excellent")
 
     return cell
+
+
+def _error_blocks(study: Study, rows: list[Row]) -> list[Block]:
+    """An MDC holds only for values that rest on as many trials as it does."""
+    if rows[0]["across"] == "sessions":
+        note = "These are for the change between two sessions, each the mean of its trials, as in the other tables."
+        return [note, *_matrices(study, rows, "For the mean of a session's trials", _error_of_mean)]
+    note = (
+        "The other tables use each person's mean of their trials, whose error is that of one trial over the root of "
+        "their number. Both come from the trials of one visit, so they miss the variation between days."
+    )
+    return [
+        note,
+        *_matrices(study, rows, "For the mean of the trials, as in the other tables", _error_of_mean),
+        *_matrices(study, rows, "For one trial", _error),
+    ]
+
+
+def _error_of_mean(row: Row) -> Cell:
+    trials = row["trials_in_mean"]
+    basis = "" if is_missing(trials) else ", one trial" if trials == 1 else f", mean of {trials:.3g} trials"
+    return Cell(number(row["mdc95_of_mean"]), f"SEM {number(row['sem_of_mean'])}{basis}")
 
 
 def _error(row: Row) -> Cell:

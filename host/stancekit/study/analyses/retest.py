@@ -1,5 +1,6 @@
 """Test-retest reliability of every measure: across sessions where there are several, else across trials."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import product
 
@@ -29,6 +30,9 @@ COLUMNS = (
     *(f"{form}_{end}" for form in FORMS for end in ("low", "high")),
     "note",
     METHOD_COLUMN,
+    "trials_in_mean",
+    "sem_of_mean",
+    "mdc95_of_mean",
 )
 MIN_STEADY_PEOPLE = 10
 
@@ -106,10 +110,17 @@ def _row(dataset: Dataset, measure: str, condition: str, across: str, scores: pd
         notes.append("Repeats differ so much more than people that ICC(2,k) has no value.")
     if result.n < MIN_STEADY_PEOPLE:
         notes.append(f"Only {result.n} people: read the interval.")
+    if across == "trials":
+        averaged: float | None = 1
+        in_mean: float | None = _harmonic_mean([count for count in known.sum(axis=1).tolist() if count])
+        sem_of_mean = result.sem / math.sqrt(in_mean or 1)
+    else:  # a session's value is a mean already
+        averaged = in_mean = _trials_averaged(dataset, measure, condition, cells)
+        sem_of_mean = result.sem
     return row | {
         "n": result.n,
         "k": result.k,
-        "trials_averaged": 1 if across == "trials" else _trials_averaged(dataset, measure, condition, cells),
+        "trials_averaged": averaged,
         "band_2_k": icc_band(result.icc_2_k.value),
         "band_3_1": icc_band(result.icc_3_1.value),
         "sem": result.sem,
@@ -117,14 +128,20 @@ def _row(dataset: Dataset, measure: str, condition: str, across: str, scores: pd
         "mdc90": detectable_change(result.sem, confidence_pct=90),
         "mdc95": detectable_change(result.sem),
         "note": " ".join(notes),
+        "trials_in_mean": in_mean,
+        "sem_of_mean": sem_of_mean,
+        "mdc95_of_mean": detectable_change(sem_of_mean),
     }
 
 
 def _trials_averaged(dataset: Dataset, measure: str, condition: str, cells: Iterable[tuple[str, int]]) -> float | None:
-    """The harmonic mean over subjects and visits, since a mean's error variance goes with 1 / trials."""
     if condition == WHOLE_PROTOCOL:
         return None
-    counts = [dataset.trial_count(measure, subject, visit, condition) for subject, visit in cells]
+    return _harmonic_mean([dataset.trial_count(measure, subject, visit, condition) for subject, visit in cells])
+
+
+def _harmonic_mean(counts: Sequence[int]) -> float:
+    """The typical number of trials in a mean, whose error variance goes with 1 / trials."""
     return round(len(counts) / sum(1 / count for count in counts), 2)
 
 
