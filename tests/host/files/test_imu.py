@@ -138,8 +138,7 @@ def test_rows_that_rate_keeps_are_not_said_to_be_left_out(read):
         (CLEAN.replace("10.000", "10,000"), "line 3: 8 cells.*has 7"),
         (CLEAN.replace(",10.000", ""), "line 3: 6 cells"),
         (GERMAN.replace("10,000", "10.000"), "line 3, column acc_z.*decimal comma"),
-        (CLEAN.replace("0.030", "0.001"), "line 5: the time goes back"),
-        (CLEAN.replace("0.030", "0.020"), "line 5: the time stays"),
+        (re.sub(r"(?m)^0\.0\d0", "0.0", CLEAN), "line 3: the time stays"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "bytes",
 )

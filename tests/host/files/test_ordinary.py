@@ -80,8 +80,7 @@ def test_a_column_that_may_be_a_count_needs_the_rate(path, name, step):
 
 def test_two_trials_in_a_row_are_not_a_wrap(path):
     put(path, f"time_ms,{SIGNALS}\n" + 2 * lines(ticks(R, 1e3)[:150], sines(R.time_s)[:150]))
-    with pytest.raises(InputError, match="line 152: the time goes back"):
-        read_recording(path)
+    assert codes(read_recording(path)) == {"time_restarts"}
 
 
 @pytest.mark.parametrize("names", NAMES)

@@ -1,1 +1,1 @@
-"""Timing a table's rows: `find_column`, then `written` or `counted` times, `stated_rate`, and `timed_rows`."""
+"""Timing a table's rows: `find_column` (by `names`), `written` or `counted` times, `order`, `repeats`, `timed_rows`."""

@@ -17,9 +17,12 @@ MAX_WRAP_STEPS = 32  # samples that may be lost where a counter wraps
 UNIT_TOLERANCE = 0.05  # between a known rate and the one that a unit of time gives
 MAX_STEP_S = 0.25  # a smaller step in a column without a unit is in seconds
 MIN_UNIX_TIME_MS = 1e11
+_SHUFFLED_SHARE = 0.2
+_JUMP_STEPS = 4
 _UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _CLOCK_PERIODS_S = (3600.0, DAY_S / 2, DAY_S)
 _BINARY_PERIODS = 2.0 ** np.arange(7, 49)
+_USUAL_PERIODS = 2.0 ** np.array([7, 8, 15, 16, 24, 31, 32, 40, 48])
 _DECIMAL_PERIODS = 10.0 ** np.arange(2, 15)
 
 
@@ -32,9 +35,13 @@ def unwrapped(ticks: Array, *, is_clock: bool) -> tuple[Array, float | None]:
     step = np.median(steps[steps > 0])
     if not is_clock and np.isin(step - steps[falls], _DECIMAL_PERIODS).all():
         return ticks, None  # a restart at 1000 is not a wrap at 1024 with 24 samples lost
+    is_back_at_start = (np.abs(ticks[1:][falls] - ticks[0]) < step).all()
     for period in _CLOCK_PERIODS_S if is_clock else _BINARY_PERIODS:
         across = steps[falls] + period
-        if np.ptp(ticks) < period and ((across > 0) & (across <= min(MAX_WRAP_STEPS * step, period / 4))).all():
+        # A restart after 16 s is not a wrap at 16,384 ms with ten samples lost.
+        may_lose = is_clock or (period in _USUAL_PERIODS and not is_back_at_start)
+        most = min((MAX_WRAP_STEPS if may_lose else 1.5) * step, period / 4)
+        if np.ptp(ticks) < period and ((across > 0) & (across <= most)).all():
             return ticks + period * np.append(0, np.cumsum(falls)), float(period)
     return ticks, None
 
@@ -44,6 +51,35 @@ def in_order(ticks: Array) -> Mask:
     return np.append(True, ticks[1:] > np.maximum.accumulate(ticks)[:-1])
 
 
+def is_shuffled(ticks: Array) -> bool:
+    steps = np.diff(ticks)
+    return bool((steps < 0).sum() > max(_SHUFFLED_SHARE * np.count_nonzero(steps), 2))
+
+
+def row_step(ticks: Array) -> float:
+    """The mean step from row to row, of times that may repeat, restart or be out of order. They are not all alike."""
+    steps = np.diff(np.sort(ticks) if is_shuffled(ticks) else ticks)
+    usual = float(np.percentile(np.abs(steps[steps != 0]), 90, method="lower"))
+    mean = float(steps[(steps >= -2 * usual) & (steps <= 10 * usual)].mean())
+    return mean if mean > 0 else usual
+
+
+def packet_times_s(counts: Array, rate_hz: float) -> Array:
+    """Times for a counter that also counts other things, so that only a long jump in it means lost rows."""
+    steps = np.diff(counts)
+    if not steps.any():
+        return np.arange(len(counts)) / rate_hz
+    is_jump = steps > _JUMP_STEPS * np.percentile(steps[steps > 0], 90, method="lower")
+    rows = np.where(is_jump, np.round((steps - np.median(steps[steps > 0])) / steps[~is_jump].mean()) + 1, 1)
+    return np.append(0, np.cumsum(rows)) / rate_hz
+
+
+def is_decimal_counter(ticks: Array) -> bool:
+    """Whether it only ever falls from 99, 999 and so on to 0."""
+    steps = np.diff(ticks)
+    return bool((steps < 0).any() and np.isin(1 - steps[steps < 0], _DECIMAL_PERIODS).all())
+
+
 def tick_length_s(table: Table, timing: Timing, ticks: Array, rate_hz: float | None) -> tuple[float, list[Finding]]:
     """The seconds in one unit of the column: stated, or else the one that gives a usual or the known rate."""
     name = table.names[timing.column or 0]
@@ -51,7 +87,7 @@ def tick_length_s(table: Table, timing: Timing, ticks: Array, rate_hz: float | N
         return timing.tick_s, []
     if timing.unit and not timing.is_counter and (rate_hz is None or to_si("time", timing.unit)):
         return require_unit("time", timing.unit, f"{table.place}, column {name}"), []
-    rising = ticks[in_order(ticks)]
+    rising = np.unique(ticks)
     if len(rising) < 2:
         return 1.0, []  # the caller reports that the time does not rise
     known_hz = rate_hz or timing.rate_hz
@@ -62,17 +98,18 @@ def tick_length_s(table: Table, timing: Timing, ticks: Array, rate_hz: float | N
             )
         return 1 / (known_hz * float(np.diff(rising).min())), overruled(table.path.name, timing.rate_hz, known_hz)
 
-    step = 1 / mean_rate_hz(rising)
+    step = 1 / mean_rate_hz(ticks) if (np.diff(ticks) > 0).all() else row_step(ticks)
     if _is_usual(step * DAY_S):  # a spreadsheet's dates, saved as numbers
         return DAY_S, [_inferred(table, name, "days", step * DAY_S)]
+    may_count = abs(step - 1) < UNIT_TOLERANCE and _are_whole(rising) and ticks[0] < MIN_UNIX_TIME_MS
+    unit = next((unit for unit, unit_s in _UNITS_S.items() if _is_usual(step * unit_s) and not may_count), None)
     if known_hz is not None and (tick_s := _tick_for_rate_s(rising, step, known_hz)):
-        return tick_s, []
+        is_doubted = rate_hz and unit and tick_s not in _UNITS_S.values()
+        return tick_s, [_against_unit(table, name, unit, step, known_hz)] if unit and is_doubted else []
     if step < MAX_STEP_S:
         return 1.0, []
-    may_count = step == 1 and ticks[0] < MIN_UNIX_TIME_MS
-    for unit, unit_s in _UNITS_S.items():
-        if _is_usual(step * unit_s) and not may_count:
-            return unit_s, [_inferred(table, name, unit, step * unit_s)]
+    if unit:
+        return _UNITS_S[unit], [_inferred(table, name, unit, step * _UNITS_S[unit])]
     if rate_hz is None:
         raise InputError(
             f"{table.place}: column {name} rises by {step:.4g} a row and states no unit. Give --rate, or name "
@@ -100,3 +137,11 @@ def _is_usual(step_s: float) -> bool:
 def _inferred(table: Table, name: str, unit: str, step_s: float) -> Finding:
     observation = f"Column {name} of {table.path.name} states no unit. It was read as {unit}: {1 / step_s:.4g} Hz."
     return Finding(Severity.INFO, "time_unit_inferred", observation, "If that is wrong, give --rate.")
+
+
+def _against_unit(table: Table, name: str, unit: str, step: float, rate_hz: float) -> Finding:
+    observation = (
+        f"Column {name} of {table.path.name} states no unit. As {unit} it gives {1 / (step * _UNITS_S[unit]):.4g} Hz, "
+        f"but --rate {rate_hz:g} was used."
+    )
+    return Finding(Severity.WARNING, "rate_overruled", observation, f"Leave out --rate if the column is in {unit}.")

@@ -31,3 +31,11 @@ def overruled(name: str, own_hz: float | None, rate_hz: float) -> list[Finding]:
 def timed_by_rate(rate_hz: float) -> Finding:
     observation = f"Rows were timed by the sampling rate ({rate_hz:g} Hz), so lost samples cannot be seen."
     return Finding(Severity.WARNING, "no_timestamps", observation, "Export timestamps if you can.")
+
+
+def uneven_counter(column: str, rate_hz: float) -> Finding:
+    observation = (
+        f"Column {column} rises in uneven steps, as a count of packets does. Rows were timed by the sampling rate "
+        f"({rate_hz:g} Hz), so a few lost samples cannot be seen."
+    )
+    return Finding(Severity.WARNING, "no_timestamps", observation, "Export timestamps if you can.")

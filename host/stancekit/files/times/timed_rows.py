@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stancekit.files.tables.numbers import Numbers, Table
-from stancekit.files.times.counted import in_order, tick_length_s, unwrapped
+from stancekit.files.times.counted import in_order, is_decimal_counter, packet_times_s, tick_length_s, unwrapped
 from stancekit.files.times.find_column import Timing
-from stancekit.files.times.stated_rate import overruled, rates_agree, timed_by_rate
+from stancekit.files.times.order import UnusableTimesError, one_after_another, ordered_stretches, require_one_sensor
+from stancekit.files.times.repeats import without_repeats
+from stancekit.files.times.stated_rate import overruled, rates_agree, timed_by_rate, uneven_counter
 from stancekit.files.times.written import DAY_S, clock_seconds
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
@@ -56,23 +58,60 @@ def timed_rows(
     rows = _in_seconds(table, timing, usable, rate_hz, is_clock=is_clock)
     if timing.forgiving:
         rows = _without_strays(table, rows)
-
-    rises = np.diff(rows.time_s) > 0
-    if rate_hz is not None:
-        own_hz = mean_rate_hz(rows.time_s) if rises.all() else None
-        if own_hz is None or not rates_agree(own_hz, rate_hz):
-            # Every row counts here: beside times that are too coarse, a repeated row may be a new sample.
-            warnings = [*overruled(table.path.name, own_hz or timing.rate_hz, rate_hz), timed_by_rate(rate_hz)]
-            return _counted(table, parsed.values[:, 1:], rate_hz, [*parsed.findings, *warnings])
-    if not rises.all():
-        row = int(rises.argmin()) + 1
-        before_s, time_s = rows.time_s[row - 1 : row + 1]
-        raise InputError(
-            f"{table.path}, line {usable.lines[row]}: the time {'stays at' if time_s == before_s else 'goes back to'} "
-            f"{time_s:.15g} s after {before_s:.15g} s on line {usable.lines[row - 1]}. Keep one trial per file, in "
-            "order. If the times are only rounded too coarsely, give --rate."
-        )
+    known_hz = rate_hz or timing.rate_hz
+    if not (np.diff(rows.time_s) > 0).all():
+        try:
+            return _mended(table, timing, parsed, usable, rows, rate_hz)
+        except UnusableTimesError as error:
+            if known_hz is None:
+                raise InputError(f"{error} If the rows are in order and none is missing, give --rate.") from None
+            warnings = [*overruled(table.path.name, timing.rate_hz, known_hz), timed_by_rate(known_hz)]
+            return _counted(table, parsed.values[:, 1:], known_hz, [*parsed.findings, *warnings])
+    if timing.is_counter and known_hz:
+        if timing.forgiving or rates_agree(mean_rate_hz(rows.time_s), known_hz):
+            return rows
+        findings = (*rows.findings, uneven_counter(table.names[column], known_hz))
+        return TimedRows(packet_times_s(rows.time_s, known_hz), rows.values, findings, is_counted=True)
+    if rate_hz is not None and (warnings := overruled(table.path.name, mean_rate_hz(rows.time_s), rate_hz)):
+        # Every row counts here: beside times that are wrong, a repeated row may be a new sample.
+        return _counted(table, parsed.values[:, 1:], rate_hz, [*parsed.findings, *warnings, timed_by_rate(rate_hz)])
     return rows
+
+
+def _mended(
+    table: Table, timing: Timing, parsed: Numbers, usable: Numbers, rows: TimedRows, rate_hz: float | None
+) -> TimedRows:
+    """Rising times from those that restart, are out of order or repeat."""
+    name, known_hz = table.path.name, rate_hz or timing.rate_hz
+    found = Numbers(np.column_stack([rows.time_s, rows.values]), usable.lines)
+    findings = list(rows.findings)
+    require_one_sensor(table.path, found)
+    if timing.is_counter and is_decimal_counter(usable.values[:, 0]):
+        raise UnusableTimesError(f"{table.place}: the counter starts again and again.")
+    if (np.diff(rows.time_s) == 0).mean() > 0.5:
+        # Beside so coarse a time, a row that repeats the one before is a new sample.
+        every = parsed.rows(~np.isnan(parsed.values[:, 0]))
+        source = np.cumsum(np.isin(every.lines, usable.lines)) - 1
+        found = Numbers(found.values[source], every.lines)
+        findings = [each for each in findings if each.code != "repeated_rows"]
+    stretches, disorder = ordered_stretches(table.path, found)
+    findings += disorder
+    stamps_s = [each.values[:, 0] for each in stretches]
+    is_counted = False
+    if timing.is_counter and known_hz:
+        times_s = stamps_s
+        if not all((np.diff(each) > 0).all() and rates_agree(mean_rate_hz(each), known_hz) for each in stamps_s):
+            times_s, is_counted = [packet_times_s(each, known_hz) for each in stamps_s], True
+            findings.append(uneven_counter(table.names[timing.column or 0], known_hz))
+    else:
+        times_s, repeats = without_repeats(table.path, stretches, known_hz)
+        if rate_hz and (warnings := overruled(name, mean_rate_hz(max(times_s, key=len)), rate_hz)):
+            times_s, is_counted = [np.arange(len(each)) / rate_hz for each in times_s], True
+            repeats = [*warnings, timed_by_rate(rate_hz)]
+        findings += repeats
+    time_s, restarts = one_after_another(name, times_s, [int(each.lines.min()) for each in stretches])
+    values = np.concatenate([each.values[:, 1:] for each in stretches])
+    return TimedRows(time_s, values, (*findings, *restarts), is_counted, None if is_counted else rows.wrap_s)
 
 
 def _untimed(table: Table, timing: Timing, columns: Sequence[int], rate_hz: float | None) -> TimedRows:

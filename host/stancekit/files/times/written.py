@@ -22,10 +22,12 @@ def clock_seconds(text: str) -> float | None:
     """
     if not (match := _CLOCK.fullmatch(text)):
         return _midnight_s(text) if re.fullmatch(r"\d{4}-\d\d-\d\d", text, re.ASCII) else None
-    hour = int(match["hour"] or 0)
+    hour, minute, second = int(match["hour"] or 0), int(match["minute"]), int(match["second"])
+    if not (match["hour"] or match["fraction"] or match["milli"]) and (match.start("minute") or match["half"]):
+        hour, minute, second = minute, second, 0  # after a date, 14:03 is what a spreadsheet leaves of 14:03:07
     if match["half"]:
         hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-    seconds = 3600.0 * hour + 60 * int(match["minute"]) + int(match["second"])
+    seconds = 3600.0 * hour + 60 * minute + second
     if match["date"]:
         if (midnight_s := _midnight_s(match["date"])) is None:
             return None
