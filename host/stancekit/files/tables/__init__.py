@@ -1,1 +1,1 @@
-"""Reading a table, in these steps: `decoding`, `sources` (with `xlsx`), `header`, then `numbers` or `typed_lists`."""
+"""Reading a table: `decoding`, `sources` (with `xlsx`, `mat` and `xdf`), `header`, then `numbers` or `typed_lists`."""

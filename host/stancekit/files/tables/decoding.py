@@ -1,12 +1,15 @@
 """The one place where a user's file becomes lines of text."""
 
 import codecs
+import io
 import locale
 import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from stancekit.files.tables.foreign import START_BYTES, binary_refusal, refuse_by_start
 from stancekit.model.errors import InputError
 
 MAX_FILE_BYTES = 500_000_000
@@ -18,13 +21,9 @@ _BYTE_ORDER_MARKS = (
 )
 _CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]  # Windows' own
 _DOUBLE_BYTE_PAGES = ("cp932", "cp936", "cp949", "cp950")
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls)",
-    b"\x89HDF": "an HDF5 file",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF",
-}
+_GZIP = b"\x1f\x8b"
+_MAX_GZIP_RATIO = 1032  # deflate's own
+_CHUNK_BYTES = 1 << 22
 
 
 @contextmanager
@@ -66,21 +65,57 @@ def read_start(path: Path, count: int = 8) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or a code page, with every line ending made `\\n`."""
-    return decode_text(read_bytes(path), path)
+    """Decode UTF-8, UTF-16, UTF-32 or a code page, with every line ending made `\\n`. Gzip is unpacked."""
+    try:
+        content = read_bytes(path)
+    except InputError:
+        if not (start := read_start(path, START_BYTES)).startswith(_GZIP):
+            refuse_by_start(start, path)  # a week's recording is too large as well, but its format matters more
+        raise
+    return decode_text(content, path)
+
+
+def unpacked_size(path: Path) -> int:
+    """The bytes in a file, or those that a gzip file says it unpacks to."""
+    size = path.stat().st_size
+    if not path.name.lower().endswith(".gz") or read_start(path, 2) != _GZIP:
+        return size
+    with reading(path), path.open("rb") as file:
+        file.seek(max(size - 4, 0))
+        return max(size, int.from_bytes(file.read(4), "little"))
 
 
 def decode_text(content: bytes, path: Path) -> str:
     """The same for content that was already read. `path` names it in errors."""
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(f"{path}: this is {kind}, not a text table. Save it as CSV.")
+    if content.startswith(_GZIP):
+        content = _unpacked(content, path)
+    refuse_by_start(content, path)
     text = _decode(content).lstrip("\ufeff").rstrip("\0\x1a")  # a cut-short card file ends in NULs
     if "\0" in text[:4096]:
-        raise InputError(f"{path}: this is a binary file, not a text table. Export it as CSV.")
+        raise binary_refusal(path)
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _unpacked(content: bytes, path: Path) -> bytes:
+    import gzip
+
+    limit = f"the limit of {MAX_FILE_BYTES // 10**6} MB"
+    # The last bytes state the size, unless the file is cut short. They miss earlier members, so reading is capped too.
+    if MAX_FILE_BYTES < int.from_bytes(content[-4:], "little") <= _MAX_GZIP_RATIO * len(content):
+        raise InputError(f"{path}: it unpacks to more than {limit}, or is cut short. Export only the trial.")
+    parts, size = list[bytes](), 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            while size <= MAX_FILE_BYTES and (part := file.read(_CHUNK_BYTES)):
+                parts.append(part)
+                size += len(part)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: this gzip file is damaged or cut short. Copy it again.") from None
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: it unpacks to more than {limit}. Export only the trial.")
+    return b"".join(parts)
 
 
 def _decode(content: bytes) -> str:

@@ -1,4 +1,4 @@
-"""Lines of text from a file, a folder, a zip archive or a workbook, so that one parser serves them all."""
+"""Lines of text from a file, a folder, an archive, a workbook, a MATLAB or an XDF file, for one parser to read."""
 
 import os
 import re
@@ -6,21 +6,27 @@ import time
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache, partial
 from pathlib import Path
 
 from stancekit.files.tables.decoding import MAX_FILE_BYTES, decode_text, read_start, read_text
+from stancekit.files.tables.foreign import refuse_by_members
+from stancekit.files.tables.quoted_breaks import joined_rows
 from stancekit.model.errors import InputError
 
 MAX_TITLE_LINES = 200
 MAX_LINE_CHARACTERS = 100_000
 MAX_LINES = 10_000_000
 MAX_MEMBERS = 10_000
+MAX_DEPTH = 3
+MAX_SUBFOLDERS = 100
 SETTLED_S = 2.0
 LISTING_KEPT_S = 5.0
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_ZIP, _XDF = b"PK\x03\x04", b"XDF:"
+_MAT_HEADER_BYTES = 128
 _WORD = re.compile("[A-DF-Za-df-z]|[^\0-\x7f]")  # not a row of numbers, which may hold an exponent's "e"
 
 
@@ -29,11 +35,15 @@ class Sheet:
     """`path` names the lines in messages. For a part of an archive or a workbook it runs on past the file.
 
     `open_line` is the last line's number if no line ending follows it, so that it may have been cut off.
+    Sheets with one `clock_name` are on one clock for certain. `as_written` keeps the line breaks inside quoted cells,
+    if there are any.
     """
 
     path: Path
     lines: list[str]
     open_line: int | None = None
+    clock_name: str = field(default="", kw_only=True)
+    as_written: list[str] | None = field(default=None, kw_only=True)
 
     @cached_property
     def worded_lines(self) -> dict[int, str]:
@@ -72,7 +82,8 @@ def text_sheet(path: Path, text: str) -> Sheet:
     if max(map(len, lines)) > MAX_LINE_CHARACTERS:
         line = next(number for number, each in enumerate(lines, 1) if len(each) > MAX_LINE_CHARACTERS)
         raise InputError(f"{path}, line {line}: over {MAX_LINE_CHARACTERS} characters long, so this is not a table.")
-    return Sheet(path, lines, open_line=count if len(lines) == count else None)
+    rows = joined_rows(lines) if '"' in text else lines
+    return Sheet(path, rows, count if len(lines) == count else None, as_written=None if rows is lines else lines)
 
 
 def read_sheet(path: Path) -> Sheet:
@@ -86,34 +97,78 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
 
 
 def is_archive(path: Path) -> bool:
-    return read_start(path).startswith(b"PK\x03\x04")
+    """Whether the file holds sheets: a zip archive, a workbook, a MATLAB file or an XDF file."""
+    start = read_start(path, _MAT_HEADER_BYTES)
+    return start.startswith((_ZIP, _XDF)) or _is_mat(start)
+
+
+def _is_zip(path: Path) -> bool:
+    return read_start(path).startswith(_ZIP)
+
+
+def _is_mat(start: bytes) -> bool:
+    """The header's text is free, but it ends in a version and a byte order."""
+    return start[_MAT_HEADER_BYTES - 4 :] in (b"\0\1IM", b"\1\0MI", b"\0\2IM") and start[:4].isalpha()
 
 
 def open_folder(folder: Path) -> Bundle:
-    """The text tables in a folder, and in the `meta` folder that phone apps put inside it.
+    """The text tables in a folder and in the `meta` folder that phone apps put inside it, or else in its subfolders.
 
     Thousands of trials may share one folder, so its listing is kept while the folder's time of change stays the same.
     That time is coarse, and some file systems do not keep it, so a listing is kept only when settled, and not for long.
     """
+    own, subfolders = _listed(folder)
+    if not subfolders:
+        return own
+    found, level, count = Bundle(own), subfolders, 0
+    for _ in range(MAX_DEPTH):
+        if (count := count + len(level)) > MAX_SUBFOLDERS:
+            # A single file's folder is listed too, so the refusal waits until a table is called for.
+            return Bundle({"subfolders": partial(_refuse_subfolders, folder)})
+        listings = {name: _listed(folder / name) for name in level}
+        found |= {f"{name}/{each}": read for name, (tables, _) in listings.items() for each, read in tables.items()}
+        level = [f"{name}/{each}" for name, (_, below) in listings.items() for each in below]
+    return found
+
+
+def _listed(folder: Path) -> tuple[Bundle, list[str]]:
     changed_s = [each.stat().st_mtime for each in (folder, folder / "meta") if os.path.isdir(each)]  # noqa: PTH112
     now_s = time.time()
     is_settled = all(abs(now_s - each) > SETTLED_S for each in changed_s)
     return _listing(folder, (Path.cwd(), *changed_s, now_s // LISTING_KEPT_S if is_settled else object()))
 
 
-@lru_cache(maxsize=16)
-def _listing(folder: Path, _state: object) -> Bundle:
-    names = sorted([*_file_names(folder), *(f"meta/{name}" for name in _file_names(folder / "meta"))])
-    return Bundle({name: partial(_sheet_in, folder, name) for name in names if _is_table(name.removeprefix("meta/"))})
+@lru_cache(maxsize=2 * MAX_SUBFOLDERS)
+def _listing(folder: Path, _state: object) -> tuple[Bundle, list[str]]:
+    """A folder's tables, and its subfolders if it has no table but a read-me."""
+    files, subfolders = _entries(folder)
+    names = {*files, *(f"meta/{name}" for name in _entries(folder / "meta")[0])}
+    tables = sorted(name for name in names if _is_table(_without_gz(name, names).removeprefix("meta/")))
+    if not all(name.lower().startswith(("readme", "license", "notes")) for name in tables):
+        subfolders = []
+    return Bundle({name: partial(_sheet_in, folder, name) for name in tables}), sorted(subfolders)
 
 
-def _file_names(folder: Path) -> list[str]:
-    """Of a folder's own files, or none if it cannot be listed. A whole study may lie in it, so no `Path` is built."""
+def _without_gz(name: str, names: set[str]) -> str:
+    """A packed file counts as what it holds, unless that lies unpacked beside it."""
+    return name[:-3] if name[-3:].lower() == ".gz" and name[:-3] not in names else name
+
+
+def _entries(folder: Path) -> tuple[list[str], list[str]]:
+    """Names of files and of subfolders, or none if it cannot be listed. It may be a whole study, so no `Path`s."""
     try:
-        with os.scandir(folder) as entries:
-            return [entry.name for entry in entries if entry.is_file()]
+        with os.scandir(folder) as scan:
+            entries = list(scan)
+            folders = [each.name for each in entries if each.is_dir() and not is_hidden(each.name)]
+            return [each.name for each in entries if each.is_file()], folders
     except OSError:
-        return []
+        return [], []
+
+
+def _refuse_subfolders(folder: Path) -> Sheet:
+    raise InputError(
+        f"{folder}: it has no table, and is over the limit of {MAX_SUBFOLDERS} subfolders. Name the trial's."
+    )
 
 
 def _sheet_in(folder: Path, name: str) -> Sheet:
@@ -121,7 +176,16 @@ def _sheet_in(folder: Path, name: str) -> Sheet:
 
 
 def open_archive(path: Path) -> Bundle:
-    """The sheets of an xlsx workbook, or the text tables in a zip archive. Nothing is unpacked to disk."""
+    """The sheets of a workbook, a MATLAB or an XDF file, or a zip archive's tables. Nothing is unpacked to disk."""
+    start = read_start(path, _MAT_HEADER_BYTES)
+    if start.startswith(_XDF):
+        from stancekit.files.tables.xdf import stream_texts
+
+        return _converted(path, *stream_texts(path))
+    if _is_mat(start):
+        from stancekit.files.tables.mat import table_texts
+
+        return _converted(path, table_texts(path))
     with _open_zip(path) as archive:
         members = archive.infolist()
     if len(members) > MAX_MEMBERS:
@@ -138,6 +202,8 @@ def open_archive(path: Path) -> Bundle:
         titles = sheet_names(path)
         return Bundle({title: cache(partial(_read_worksheet, path, title, len(titles) == 1)) for title in titles})
     tables = {name: stored for name, stored in _by_plain_name(names).items() if _is_table(name.rpartition("/")[2])}
+    if set(tables) <= {"info.txt"}:
+        refuse_by_members(names, path)
     if not tables:
         raise InputError(f"{path}: this is neither an xlsx workbook nor an archive of CSV files. Save it as one.")
     return Bundle({name: partial(_read_table_member, path, stored) for name, stored in tables.items()})
@@ -145,7 +211,7 @@ def open_archive(path: Path) -> Bundle:
 
 def archived_bytes(place: Path) -> bytes | None:
     """The content at a path that runs on into a zip archive, as a sheet's may. None if there is none."""
-    if (path := next(filter(is_archive, place.parents), None)) is None:
+    if (path := next(filter(_is_zip, place.parents), None)) is None:
         return None
     with _open_zip(path) as archive:
         stored = _by_plain_name(archive.namelist()).get(place.relative_to(path).as_posix())
@@ -167,6 +233,14 @@ def _by_plain_name(stored: Iterable[str]) -> dict[str, str]:
 
 def _plain_name(stored: str) -> str:
     return stored.replace("\\", "/").lstrip("/")  # Windows PowerShell packs with backslashes
+
+
+def _converted(path: Path, texts: Mapping[str, Callable[[], str]], on_one_clock: Collection[str] = ()) -> Bundle:
+    def read(name: str) -> Sheet:
+        sheet = text_sheet(path if len(texts) == 1 else path / name, texts[name]())
+        return replace(sheet, clock_name=str(path)) if name in on_one_clock else sheet
+
+    return Bundle({name: cache(partial(read, name)) for name in texts})
 
 
 def _read_worksheet(path: Path, title: str, is_alone: bool) -> Sheet:

@@ -37,7 +37,10 @@ def read_cells(path: Path, *, is_known: IsKnown, expected: str) -> Cells:
     sheet, index, delimiter = read_header(path, is_known=is_known, expected=expected)
     names = split_header(sheet.lines[index], delimiter)
     width = max(column for column, name in enumerate(names) if name) + 1
-    reader = csv.reader((f"{text}\n" for text in sheet.lines[index + 1 :]), delimiter=delimiter, skipinitialspace=True)
+    lines = sheet.as_written or sheet.lines
+    if lines[index] != sheet.lines[index]:  # a name in the header holds a line break
+        lines = sheet.lines
+    reader = csv.reader((f"{text}\n" for text in lines[index + 1 :]), delimiter=delimiter, skipinitialspace=True)
     rows, line = list[Row](), index + 2
     try:
         for parts in reader:

@@ -71,7 +71,7 @@ def packet_times_s(counts: Array, rate_hz: float) -> Array:
         return np.arange(len(counts)) / rate_hz
     is_jump = steps > _JUMP_STEPS * np.percentile(steps[steps > 0], 90, method="lower")
     rows = np.where(is_jump, np.round((steps - np.median(steps[steps > 0])) / steps[~is_jump].mean()) + 1, 1)
-    return np.append(0, np.cumsum(rows)) / rate_hz
+    return np.asarray(np.append(0, np.cumsum(rows)) / rate_hz)
 
 
 def is_decimal_counter(ticks: Array) -> bool:
