@@ -1,5 +1,7 @@
 """Made-up force plate files. A writer takes times and the COP, forward and left in metres, and returns the path."""
 
+import re
+
 import ezc3d
 import numpy as np
 
@@ -82,3 +84,59 @@ def c3d(folder, time_s, cop_m):
 
 
 TABLES = [named_axes, centimetres, moments, newton_millimetres, unstated_millimetres, y_up, bioware]
+
+
+def standing_c3d(path, cop_m, *, heading_deg=0.0, parts=("pelvis", "feet"), fault=None, prefixes=("",)):
+    """At 50 Hz, a foot on each of two plates, 0.2 m from its centre. `cop_m` is forward and left of the feet's middle.
+
+    A `fault` is in the plates' parameters: `turned` or `flipped` corners, a reversed `origin`, or a `moved` plate.
+    """
+    cos, sin = np.cos(np.radians(heading_deg)), np.sin(np.radians(heading_deg))
+    to_lab = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    origin_m = np.array([0.15, 0.0, 0.0]) * (fault == "origin")
+    channels, corners = [], []
+    for side in (1, -1):
+        share, centre = 0.5 + side * cop_m[:, 1] / 0.2, np.array([0.12, 0.3 * side, 0])
+        on_plate = (np.column_stack([cop_m[:, 0], 0 * share + 0.1 * side]) - centre[:2]) * [1, -1]
+        force, moment = loads(on_plate + origin_m[:2], -WEIGHT_N * share)
+        channels += [*force.T, *(1000 * moment).T]
+        outline = centre + np.array([[0.3, -0.3, 0], [-0.3, -0.3, 0], [-0.3, 0.3, 0], [0.3, 0.3, 0]])
+        order = {"turned": [2, 3, 0, 1], "flipped": [3, 2, 1, 0]}.get(fault, [0, 1, 2, 3])
+        corners.append(1000 * (outline[order] + [1.0 * (fault == "moved"), 0, 0]) @ to_lab)
+    places = {
+        "pelvis": {"ASI": (0.09, 0.12, 0.95), "PSI": (-0.09, 0.05, 0.97)},
+        "feet": {"HEE": (-0.09, 0.1, 0.04), "TOE": (0.09, 0.1, 0.03)},
+    }
+    sway_m = np.column_stack([cop_m, 0 * cop_m[:, 0]])
+    markers = {
+        prefix + letter + name: 1000 * (np.multiply(place, [1, side, 1]) + sway_m * (part == "pelvis")) @ to_lab
+        for prefix in prefixes
+        for part in parts
+        for name, place in places[part].items()
+        for letter, side in (("L", 1), ("R", -1))
+    }
+    file = ezc3d.c3d()
+    file["parameters"]["POINT"]["RATE"]["value"] = file["parameters"]["ANALOG"]["RATE"]["value"] = [50]
+    file["parameters"]["POINT"]["LABELS"]["value"] = list(markers)
+    file["parameters"]["POINT"]["UNITS"]["value"] = ["mm"]
+    file["parameters"]["ANALOG"]["LABELS"]["value"] = [f"C{number}" for number in range(12)]
+    file["data"]["points"] = np.array(list(markers.values())).transpose(2, 0, 1)
+    file["data"]["analogs"] = np.array([channels])
+    file.add_parameter("FORCE_PLATFORM", "CORNERS", np.array(corners).T)
+    file.add_parameter("FORCE_PLATFORM", "ORIGIN", -1000 * np.column_stack([origin_m] * 2))
+    for name, value in {"USED": [2], "TYPE": [2, 2], "CHANNEL": np.arange(1, 13).reshape(2, 6).T}.items():
+        file["parameters"]["FORCE_PLATFORM"][name]["value"] = np.array(value)
+    file.write(str(path))
+    return path
+
+
+def corner_loads_kg(cop_m, mass_kg=70.0):
+    """A Wii board's top left, top right, bottom left and bottom right."""
+    top, right = 0.5 + cop_m[:, 0] / 0.238, 0.5 - cop_m[:, 1] / 0.433
+    shares = [top * (1 - right), top * right, (1 - top) * (1 - right), (1 - top) * right]
+    return np.column_stack([mass_kg * share for share in shares])
+
+
+def advised(error):
+    """The `--columns` that a refusal ends with."""
+    return re.fullmatch(r'(?s).*--columns "([^"]+)"', str(error))[1]

@@ -52,5 +52,5 @@ def test_other_layouts(name, rate_hz, duration_s, ap_mm, ml_mm):
 
 
 def test_a_jump_with_forces_alone_has_no_cop():
-    with pytest.raises(InputError, match=r"no centre of pressure.*Fx, Fy, Fz"):
+    with pytest.raises(InputError, match=r"no centre of pressure.*2 Fx, 3 Fy, 4 Fz"):
         analyze_plate(real_data("plate/kistler/kistler_CMJ_1plate.txt"))

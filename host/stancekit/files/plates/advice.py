@@ -28,8 +28,8 @@ def plate_advice(source: Source, *, rate_hz: float | None, cop_unit: str | None)
     roles |= as_roles(filled[0]) | (as_roles(filled[1], "2") if len(filled) > 1 else {})
     if not roles.keys() & {"cop", "ap", "moments", "corners"}:
         roles.pop("shear", None)
-        roles["cop"] = "X,Y in mm"
-        notes.append("If two columns do hold the COP, put their numbers for X and Y below.")
+        roles["cop"] = "?,?"
+        notes.append("If two columns do hold the COP, put their numbers for the question marks below.")
     elif any(not to_si(each.quantity, each.unit) for each in plates[0].values()):
         notes.append("A unit below that the file does not state is a guess from the size of the values.")
     if "time" not in roles and not (rate_hz or timing.rate_hz or source.devices):
@@ -62,7 +62,13 @@ def _with_stated_unit(source: Source, key: str) -> Column:
 
 def _moving(plate: Plate, values: Array) -> Plate:
     """Without a COP's level axis, or its columns that the export left empty."""
-    return {key: each for key, each in plate.items() if each.kind != "cop" or spread(values[:, each.index]) > 0}
+    if not len(values):
+        return plate
+    sway = {key: spread(values[:, each.index]) for key, each in plate.items() if each.kind == "cop"}
+    level = {key for key in sway if not np.nan_to_num(values[:, plate[key].index]).any()}
+    if {"cop_y", "cop_z"} <= sway.keys() - level:
+        level.add(min(("cop_z", "cop_y"), key=sway.__getitem__))
+    return {key: each for key, each in plate.items() if key not in level}
 
 
 def _with_units(plate: Plate, values: Array, cop_unit: str | None) -> Plate:

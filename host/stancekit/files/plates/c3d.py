@@ -17,7 +17,7 @@ from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
 from stancekit.model.plate_recording import MIN_WEIGHT_N, PlateAxes, PlateRecording
 
-MAX_OBLIQUE_DEG = 20.0  # at which an eighth of one axis's variance goes to the other
+MAX_OBLIQUE_DEG = 25.0  # at which a sixth of one axis's variance goes to the other
 _SAMPLED_FRAMES = 400
 # By the vertical axis: the floor's axes, and the one to the left of the first if up is positive and right-handed.
 _FLOORS = {0: ("yz", "+z"), 1: ("xz", "-z"), 2: ("xy", "+y")}
@@ -83,5 +83,5 @@ def _axes(marks: Landmarks, vertical: int, floor: list[int], floor_m: float) -> 
         observation = f"By the markers, the person faced {off_deg:.0f}° away from {forward}, so AP and ML are mixed."
         advice = "Use the measures that do not depend on an axis, or stand the person along one."
         return axes, [Finding(Severity.WARNING, "plate_stance_oblique", observation, advice)]
-    observation = f"By the markers, the person faced the laboratory's {forward}."
+    observation = f"By the markers, the person faced the laboratory's {forward}, to within {math.ceil(off_deg)}°."
     return axes, [Finding(Severity.INFO, "plate_axes_from_markers", observation, "--plate-forward overrules that.")]

@@ -61,7 +61,7 @@ def frame_columns(table: Table) -> list[int]:
 
 def sample_numbers(table: Table, frames: Array) -> Array:
     """From 0, by the columns Frame and Sub Frame, so that missing rows leave a gap."""
-    numbers = frames[:, 0] * (frames[:, 1].max() + 1) + frames[:, 1]
-    if not (np.diff(numbers) > 0).all():
+    numbers = frames[:, 0] * (frames[:, 1].max(initial=0) + 1) + frames[:, 1]
+    if len(numbers) < 2 or not (np.diff(numbers) > 0).all():
         raise InputError(f"{table.place}: Frame and Sub Frame do not rise from row to row. Export the trial again.")
     return np.asarray(numbers - numbers[0])

@@ -37,7 +37,7 @@ def plate_signals(
 ) -> Signals | None:
     """The file's own COP stands, unless `surface_z_m` asks for it to be worked out again from the moments."""
     filled = {key: each for key, each in values.items() if np.nan_to_num(each).any()}
-    plane = _plane(filled)
+    plane = _plane(filled, is_opensim=_is_opensim(plate))
     channels = Channels(table, plate, filled, plane)
     has_corners = set(CORNERS) <= filled.keys()
     if not (plane or channels.has_moments or has_corners):
@@ -51,6 +51,7 @@ def plate_signals(
     keys, load_n, findings = [vertical], None, []
     if vertical in filled:
         load_n = channels.in_si(vertical)
+        # OpenSim's forces are in newtons, however little of the weight a foot carries.
         findings = [] if plate[vertical].unit or _is_opensim(plate) else _light_load(table, load_n)
     elif "weight" in filled:
         keys, ((load_n,), findings) = ["weight"], _weights_n(channels, ("weight",))
@@ -65,16 +66,15 @@ def plate_signals(
 
 
 def _is_opensim(plate: Plate) -> bool:
-    """OpenSim's forces are in newtons, however little of the weight a foot carries."""
     return any(each.is_global for each in plate.values())
 
 
-def _plane(signals: Mapping[str, Array]) -> tuple[str, str] | None:
+def _plane(signals: Mapping[str, Array], *, is_opensim: bool) -> tuple[str, str] | None:
     """The two axes along the floor. Where y is up, the COP's y stays level."""
     moving = {key[4:]: spread(values) for key, values in signals.items() if key.startswith("cop_")}
     if {"ap", "ml"} <= set(moving):
         return "ap", "ml"
-    if {"x", "z"} <= set(moving) and (moving["z"] > 100 * moving.get("y", 0) or "y" not in moving):
+    if {"x", "z"} <= set(moving) and (moving["z"] > 100 * moving.get("y", 0) or (is_opensim and "y" not in moving)):
         return "x", "z"
     return ("x", "y") if {"x", "y"} <= set(moving) else None
 

@@ -57,10 +57,8 @@ class Source:
 
     def with_columns(self, text: str) -> tuple["Source", dict[str, Given]]:
         """The table in which `--columns` finds its columns, and those."""
-        sheet, title = self.sheet, list(self.table.title)
-        if self.names_cop:  # the header is certain, and rows of numbers in the title must not be taken for the table
-            sheet = replace(sheet, lines=[""] * len(title) + sheet.lines[len(title) :])
-        table, given = given_columns(sheet, text, ROLES)
+        # Rows of numbers in the title must not be taken for the table.
+        table, given = given_columns(_blanked(self.sheet, len(self.table.title)), text, ROLES)
         return _source(self.sheet, replace(table, title=self.sheet.lines[: len(table.title)]), self.devices), given
 
 
@@ -70,11 +68,11 @@ def find_source(path: Path) -> Source:
     for whole in read_sheets(path):
         devices, first = find_devices(whole), first or whole
         sheet = devices.sheet if devices else whole
-        for search in (_table_of_signals, _table_of_axes, any_table):
+        for search in (_table_of_signals, _table_of_axes, _plain_table):
             if table := search(sheet):
                 if (source := _source(sheet, table, devices)).names_cop:
                     return source
-                (plain if search is any_table else found).append(source)
+                (plain if search is _plain_table else found).append(source)
     if not found + plain:
         raise no_header(first or Sheet(path, [""]), EXPECTED)
     # One word, such as "my" in a title, makes no header.
@@ -89,6 +87,21 @@ def _table_of_signals(sheet: Sheet) -> Table | None:
 
 def _table_of_axes(sheet: Sheet) -> Table | None:
     return find_table(sheet, lambda name: (found := recognise(name)) is not None and found.kind == "bare")
+
+
+def _plain_table(sheet: Sheet) -> Table | None:
+    """Any rows of numbers. A line above them with one name, or with more names than they have cells, is a title."""
+    table = any_table(sheet)
+    while table and table.body and table.header_line < table.first_line:
+        if 2 <= sum(map(bool, table.names)) <= len(table.cells(table.body[0])) + 1:
+            break
+        table = any_table(_blanked(sheet, table.header_line))
+    return table and replace(table, title=sheet.lines[: len(table.title)])
+
+
+def _blanked(sheet: Sheet, count: int) -> Sheet:
+    """With its first lines empty, so that the others keep their numbers."""
+    return replace(sheet, lines=[""] * count + sheet.lines[count:])
 
 
 def _source(sheet: Sheet, table: Table, devices: Devices | None) -> Source:

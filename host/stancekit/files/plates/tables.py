@@ -10,15 +10,17 @@ import numpy as np
 
 from stancekit.files.plates.advice import plate_advice
 from stancekit.files.plates.columns import Plate, chosen_plates, gives_cop
-from stancekit.files.plates.combine import carried_n, combined
+from stancekit.files.plates.combine import MIN_SHARE_N, carried_n, combined
 from stancekit.files.plates.nexus import frame_columns, sample_numbers
 from stancekit.files.plates.roles import given_plates, shown
 from stancekit.files.plates.signals import Signals, plate_signals
 from stancekit.files.plates.source import EXPECTED, Source, find_source
 from stancekit.files.tables.given_columns import Given
 from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import require_unit
 from stancekit.files.times.find_column import Timing, find_timing
 from stancekit.files.times.timed_rows import TimedRows, timed_rows
+from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
 from stancekit.model.plate_recording import PlateAxes, PlateRecording
@@ -30,7 +32,7 @@ _LAYOUTS = (
     (r"bioware", "Kistler BioWare text", PlateAxes("+y", "+x")),
     (r"mocap[ _]?frame", "OptiTrack Motive force plate CSV", PlateAxes("+y", "+x")),
     (r"(?m)^(?=.*\bseq\b).*co ?p ?[xy]", "force plate table", PlateAxes("+y", "+x")),
-    (r"\bcp_?x\b.*\bweight|\bwii", "balance board log", PlateAxes("+y", "-x")),
+    (r"(?m)^(?=.*\bweight).*\bcp[ _]?x|\bwii", "balance board log", PlateAxes("+y", "-x")),
 )
 
 
@@ -65,10 +67,14 @@ def _recording(path: Path, source: Source, given: Mapping[str, Given], options: 
     found, values = [], iter(rows.values.T)
     for plate in plates:
         own = {key: next(values) for key in plate}
-        if signals := plate_signals(table, plate, own, cop_unit=options.cop_unit, surface_z_m=options.surface_z_m):
-            found.append(signals)
+        if len(plates) > 1 and _is_empty(table, plate, own):
+            continue
+        signals = plate_signals(table, plate, own, cop_unit=options.cop_unit, surface_z_m=options.surface_z_m)
+        if signals is None:
+            raise _no_cop(source)
+        found.append(signals)
     if not found:
-        raise _no_cop(source)
+        raise InputError(f"{table.place}: no plate's force reaches {MIN_SHARE_N:g} N, so nobody stood on any.")
     whole = found[0] if len(plates) == 1 else _together(table, found)
     file_format, axes, axis_names = _layout(source, plates[0], whole)
     roles = dict.fromkeys(frame_columns(table) if source.devices and timing.column is None else [], "sample number")
@@ -132,7 +138,18 @@ def _rows(source: Source, timing: Timing, columns: list[int], rate_hz: float | N
     rows = timed_rows(source.table, timing, [*columns, *frames], rate_hz)
     if not frames:
         return rows
-    return replace(rows, time_s=sample_numbers(source.table, rows.values[:, -2:]) * rows.time_s[1])
+    values = rows.values[~np.isnan(rows.values[:, -2:]).any(axis=1)]
+    return replace(rows, time_s=sample_numbers(source.table, values[:, -2:]) * rows.time_s[1], values=values)
+
+
+def _is_empty(table: Table, plate: Plate, values: Mapping[str, Array]) -> bool:
+    """Whether its forces show that nobody stood on one of several plates. Empty cells show nothing."""
+    forces_n = [
+        np.abs(values[key]) * require_unit("force", each.unit or "N", table.place)
+        for key, each in plate.items()
+        if each.kind == "f"
+    ]
+    return bool(forces_n) and all(np.isfinite(each).any() and np.nanmax(each) < MIN_SHARE_N for each in forces_n)
 
 
 def _together(table: Table, plates: list[Signals]) -> Signals:
