@@ -190,7 +190,7 @@ def test_a_stray_time_is_left_out(read, stray_s):
 
 
 @pytest.mark.parametrize("rate_hz", [None, 50, 100])
-@pytest.mark.parametrize(("first_s", "second_s"), [(0, 0), (0, 0.011), (500, 0), (0, 2)])
+@pytest.mark.parametrize(("first_s", "second_s"), [(0, 0), (0, 0.011), (500, 0), (8.1, 0), (0, 2)])
 def test_a_restart_becomes_a_gap(read, first_s, second_s, rate_hz):
     recording = read(np.r_[first_s + R.time_s[:200], second_s + R.time_s[:400]], rate_hz=rate_hz)
     np.testing.assert_allclose(recording.acc_m_s2, R.acc_m_s2, atol=1e-8)

@@ -22,7 +22,7 @@ _JUMP_STEPS = 4
 _UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _CLOCK_PERIODS_S = (3600.0, DAY_S / 2, DAY_S)
 _BINARY_PERIODS = 2.0 ** np.arange(7, 49)
-_USUAL_PERIODS = 2.0 ** np.array([7, 8, 15, 16, 24, 31, 32, 40, 48])
+_USUAL_PERIODS = 2.0 ** np.array([7, 8, 16, 24, 31, 32, 40, 48])
 _DECIMAL_PERIODS = 10.0 ** np.arange(2, 15)
 
 
@@ -39,9 +39,11 @@ def unwrapped(ticks: Array, *, is_clock: bool) -> tuple[Array, float | None]:
     for period in _CLOCK_PERIODS_S if is_clock else _BINARY_PERIODS:
         across = steps[falls] + period
         # A restart after 16 s is not a wrap at 16,384 ms with ten samples lost.
-        may_lose = is_clock or (period in _USUAL_PERIODS and not is_back_at_start)
-        most = min((MAX_WRAP_STEPS if may_lose else 1.5) * step, period / 4)
-        if np.ptp(ticks) < period and ((across > 0) & (across <= most)).all():
+        if is_clock or period in _USUAL_PERIODS:
+            least, most = 0.0, (MAX_WRAP_STEPS if is_clock or not is_back_at_start else 1.5) * step
+        else:
+            least, most = 0.9 * step, 1.1 * step
+        if np.ptp(ticks) < period and ((across > least) & (across <= min(most, period / 4))).all():
             return ticks + period * np.append(0, np.cumsum(falls)), float(period)
     return ticks, None
 
@@ -59,6 +61,10 @@ def is_shuffled(ticks: Array) -> bool:
 def row_step(ticks: Array) -> float:
     """The mean step from row to row, of times that may repeat, restart or be out of order. They are not all alike."""
     steps = np.diff(np.sort(ticks) if is_shuffled(ticks) else ticks)
+    rises, ties = steps[steps > 0], int((steps == 0).sum())
+    if ties > len(rises) > 1:  # leaving out the first and last stamps, which hold only some of their rows
+        rows = np.diff(np.flatnonzero(steps))
+        return float(np.median(rises) / rows[rows >= 0.6 * np.median(rows)].mean())
     usual = float(np.percentile(np.abs(steps[steps != 0]), 90, method="lower"))
     mean = float(steps[(steps >= -2 * usual) & (steps <= 10 * usual)].mean())
     return mean if mean > 0 else usual

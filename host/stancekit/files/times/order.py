@@ -135,6 +135,9 @@ def _restarts(time_s: Array) -> list[int]:
         # A block of shuffled rows may be tied to the rest only by rows further down.
         later_s = _distances_s(after_s, np.unique(time_s[last:]))
         is_tied = apart_s.min() <= _far_s(step_s) or 0.6 * step_s <= later_s.min() <= _far_s(step_s)
+        if last == len(time_s) and after_s[-1] < before_s[0] + _far_s(step_s):
+            # A clock that restarted may happen to end near where the first began, so only an exact fit counts.
+            is_tied = len(after_s) == last - first and 0.8 * step_s < before_s[0] - after_s[-1] < 1.2 * step_s
         if len(after_s) >= _MIN_CLASHES and (not is_tied or clashes >= _MIN_CLASHES):
             starts.append(first)
     return starts[1:]
