@@ -56,6 +56,6 @@ def is_plate_file(path: Path, columns: str | None = None) -> bool:
         source = find_source(path)
     except InputError:
         return False
-    # Mx, My and Mz alone are a magnetometer's, and a weight alone may be anyone's.
-    kinds = {column.kind for plate in source.plates.values() for column in plate.values()}
-    return bool(kinds - {"m", "weight"}) or (not source.has_header and source.guess.is_proved)
+    # Mx, My and Mz alone are a magnetometer's, a weight may be anyone's, and "copy" is a word too.
+    keys = {key for plate in source.plates.values() for key, each in plate.items() if each.kind not in ("m", "weight")}
+    return len(keys) > 1 or "f_z" in keys or (not source.has_header and source.guess.is_proved)
