@@ -96,13 +96,15 @@ def analyze(
         result,
         settings={**result.settings, **_file_settings(recordings), **aligned.settings},
         findings=worst_first([*aligned.findings, *result.findings]),
+        clock_name=aligned.recordings["sacrum"].clock.name,
+        origin_s=float(min(each.time_s[0] for each in aligned.recordings.values())),
     )
     if plate is None:
         return result
-    from stancekit.plate.comparison import WHITNEY_WINDOW_S, compare_with_plate
+    from stancekit.plate.comparison import compare_with_plate
 
     axes = plate.axes_with(plate_forward, plate_left)
-    return compare_with_plate(result, plate, axes=axes, window_s=plate_window_s or WHITNEY_WINDOW_S)
+    return compare_with_plate(result, plate, axes=axes, window_s=plate_window_s)
 
 
 def _file_settings(recordings: Mapping[str, Recording]) -> dict[str, Any]:

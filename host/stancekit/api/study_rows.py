@@ -102,7 +102,7 @@ def _against_imus(inputs: Inputs, plate: PlateRecording, stated: _Axes) -> tuple
     window = inputs.arguments(options.PLATE_WINDOW, plate_window_s=WHITNEY_WINDOW_S)
     try:
         sensors, axes = _sensors(inputs), plate.axes_with(*stated)
-        both = compare_with_plate(sensors, plate, axes=axes, window_s=window.get("plate_window_s", WHITNEY_WINDOW_S))
+        both = compare_with_plate(sensors, plate, axes=axes, window_s=window.get("plate_window_s"))
     except InputError as error:
         failure = Finding(
             Severity.WARNING, "plate_not_compared", "The plate was not compared with the IMUs.", str(error)

@@ -34,7 +34,7 @@ class PlateRecording:
     """`cop_m` has one column for each of the two `axis_names`, with NaN where there is no value.
 
     `load_n` is the vertical force, if the file has it. `columns` pairs each column of a table with what it was
-    taken for, which is empty if it was left unused.
+    taken for, which is empty if it was left unused. Sensors whose clock has the `clock_name` are on the same one.
     """
 
     time_s: Array
@@ -47,6 +47,7 @@ class PlateRecording:
     cop_unit: str = "m"
     findings: tuple[Finding, ...] = ()
     columns: tuple[tuple[str, str], ...] = field(default=(), kw_only=True)
+    clock_name: str = field(default="", kw_only=True)
 
     def body_matrix(self, axes: PlateAxes) -> Array:
         """Turns rows of `cop_m` into forward and left."""

@@ -24,16 +24,21 @@ from stancekit.standing.measures.sway import cop_sway
 from stancekit.standing.preparation.timebase import ANALYSIS_RATE_HZ
 
 WHITNEY_WINDOW_S = (-10.0, 1.0)
+LATENCY_S = 0.5  # a device may stamp its samples this late, even on a shared clock
 MASS_TOLERANCE = 0.1
 
 
 def compare_with_plate(
-    result: StandingResult, plate: PlateRecording, *, axes: PlateAxes, window_s: Span = WHITNEY_WINDOW_S
+    result: StandingResult, plate: PlateRecording, *, axes: PlateAxes, window_s: Span | None = None
 ) -> StandingResult:
     """The result with the plate's measures, its COP among the signals, and their agreement with the sensors.
 
     Of the plate's `axes`, those that are not stated are chosen with the lag, for the best match.
     """
+    if window_s is None and plate.clock_name and plate.clock_name == result.clock_name:
+        start_s = float(plate.time_s[0]) - result.origin_s
+        window_s = start_s - LATENCY_S, start_s + LATENCY_S
+    window_s = window_s or WHITNEY_WINDOW_S
     if not -math.inf < window_s[0] <= window_s[1] < math.inf:
         raise InputError(f"--plate-window is {window_s[0]:g}:{window_s[1]:g}. Give the earlier lag first, as in -10:1.")
     time_s, stance = result.signals["time_s"], find_stance(plate)

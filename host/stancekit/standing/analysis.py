@@ -39,7 +39,8 @@ from stancekit.standing.preparation.trial import Trial, prepare_trial
 class StandingResult(Result):
     """A `Result` with the typed parts behind its measures. A part is None where it cannot be computed.
 
-    `cop` is that of `mechanics` or, from one sensor, that of a single pendulum.
+    `cop` is that of `mechanics` or, from one sensor, that of a single pendulum. `origin_s` is the first sample's
+    time on the clock that `clock_name` names, if it has a name.
     """
 
     strategy: Strategy | None = field(repr=False)
@@ -50,6 +51,8 @@ class StandingResult(Result):
     whitney_ml: Whitney | None = field(repr=False)
     mechanics: Mechanics | None = field(repr=False)
     cop: CopSway | None = field(default=None, repr=False)
+    clock_name: str = field(default="", repr=False)
+    origin_s: float = field(default=0.0, repr=False)
 
 
 def analyze_recordings(recordings: Mapping[str, Recording], options: Options, *, trim: bool = False) -> StandingResult:

@@ -105,6 +105,8 @@ def _change(tables: Frames, settings: Settings) -> list[str]:
         sentences.append(
             f"Reliability across {reliability['across'].iloc[0]} was given as ICC(2,k) and ICC(3,1) with 95 % "
             "intervals; the SEM was the root of the residual mean square, and MDC95 = 1.96 × √2 × SEM."
+            + " Both hold for a single trial."
+            * (reliability["across"].iloc[0] == "trials")
         )
     if "changes" in tables:
         source = f" (retest data: {settings['retest']})" * bool(settings["retest"])

@@ -219,6 +219,22 @@ def test_one_xdf_file_serves_the_sensors_and_the_plate(tmp_path, pair):
     assert result.settings["sync"] == "shared"
 
 
+def test_a_plate_that_starts_late_is_found_by_the_xdf_clock(tmp_path):
+    pair, streams = worn_pair(duration_s=40, rate_hz=50), []
+    for site, recording in zip(("sacrum", "tibia"), pair, strict=True):
+        name, channels, *rest = imu_stream(site, recording, 0.0)
+        streams.append((name, [(f"{site}_{label}", unit) for label, unit in channels], *rest))
+    options = {"height_m": 1.75, "sacrum_forward": "+x", "tibia_forward": "+x"}
+    signals = stancekit.analyze(*pair, **options).signals
+    late = signals["time_s"] >= 15
+    cop_mm = np.column_stack([signals["cop_ap_mm"], signals["cop_ml_mm"]])[late]
+    plate = ("plate", [("COPx", "mm"), ("COPy", "mm")], 5000 + signals["time_s"][late], cop_mm, -40.0)
+    path = xdf(tmp_path / "a.xdf", *streams, plate)
+    result = stancekit.analyze(path, plate=path, **options)
+    assert result.settings["sync"] == "shared"
+    assert result.measures["plate_lag_s"] == pytest.approx(15, abs=0.02)
+
+
 def test_xdf_files_that_cannot_serve(tmp_path):
     with pytest.raises(InputError, match="no stream of numbers"):
         read_recording(path := xdf(tmp_path / "a.xdf"))

@@ -15,13 +15,15 @@ def register(app: typer.Typer) -> None:
 
 
 def gait(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A C3D or TRC file, or a Vicon or D-Flow text export.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A C3D or TRC file, or a Vicon, Qualisys or D-Flow text export.")
+    ],
     com: Annotated[
         str, typer.Option(metavar="pelvis|model", help="The centre of mass: mid-pelvis, or the file's own model.")
     ] = "pelvis",
     toe: Annotated[
         str | None,
-        typer.Option(metavar="toe|mt1-mt5|mt2|hallux", help="The toe marker (default: the first of these found)."),
+        typer.Option(metavar="toe|mt1-mt5|mt2|hallux|met", help="The toe marker (default: the first of these found)."),
     ] = None,
     events: Annotated[
         str, typer.Option(metavar="auto|file|zeni", help="Gait events: the file's own, or found from the markers.")

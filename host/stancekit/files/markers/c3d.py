@@ -44,8 +44,7 @@ def _body_size_m(file: C3d, name: str) -> float | None:
 
 
 def _events(file: C3d) -> tuple[LabelledEvent, ...]:
-    times = file.numbers("EVENT", "TIMES")
-    times_s = np.array([60.0, 1.0]) @ times.reshape(2, -1) if times.shape[:1] == (2,) else times.ravel()
+    times_s = np.array([60.0, 1.0]) @ file.numbers("EVENT", "TIMES")
     names = zip_longest(*(file.texts("EVENT", name) for name in ("CONTEXTS", "LABELS", "SUBJECTS")), fillvalue="")
     events = [
         LabelledEvent(f"{context} {label}".strip(), float(time_s) - file.start_s, subject)

@@ -92,6 +92,7 @@ def _recording(path: Path, source: Source, given: Mapping[str, Given], options: 
         cop_unit=whole.unit,
         findings=(*rows.findings, *findings, *whole.findings),
         columns=tuple((name, roles.get(index, "")) for index, name in enumerate(table.names) if name),
+        clock_name="" if rows.is_counted else source.sheet.clock_name,
     )
 
 

@@ -11,7 +11,7 @@ from stancekit.files.sensors.choose import names_site
 from stancekit.files.sensors.companions import ACC_WORD, gyro_names, whole_recordings
 from stancekit.files.sensors.groups import HEADER
 from stancekit.files.sensors.guess import refusal
-from stancekit.files.sensors.interface import Context, Quantity, Reader, Sensor
+from stancekit.files.sensors.interface import Context, Quantity, Reader, Samples, Sensor
 from stancekit.files.sensors.makers import (
     apdm_csv,
     bids,
@@ -25,10 +25,11 @@ from stancekit.files.sensors.makers import (
     ximu3,
     xsens,
 )
-from stancekit.files.tables.decoding import MAX_FILE_BYTES, read_start
+from stancekit.files.tables.decoding import MAX_FILE_BYTES, read_start, unpacked_size
 from stancekit.files.tables.header import any_table, no_header
 from stancekit.files.tables.sources import Bundle, Sheet, is_archive, open_archive, open_folder, read_sheet
 from stancekit.model.errors import InputError
+from stancekit.model.sensor_recording import Clock
 
 MAX_TABLES = 100
 READERS: tuple[Reader, ...] = (
@@ -108,15 +109,25 @@ def _self_contained(path: Path) -> list[Sensor] | None:
 
 
 def _in_sheet(sheet: Sheet, context: Context, columns: str | None = None) -> list[Sensor]:
+    def placed(sensor: Sensor) -> Sensor:
+        load = partial(_on_clock, sensor, sheet.clock_name) if sheet.clock_name else sensor.load
+        return replace(sensor, context=context, load=load)
+
     if columns:
-        return [replace(sensor, context=context) for sensor in given.read(sheet, columns)]
+        return list(map(placed, given.read(sheet, columns)))
     try:
         for read in READERS:
             if sensors := read(sheet, context):
-                return [replace(sensor, context=context) for sensor in sensors]
+                return list(map(placed, sensors))
         raise no_header(sheet, HEADER)
     except InputError as error:
         raise refusal(error, any_table(sheet) if context.expects == "acc" else None) from None
+
+
+def _on_clock(sensor: Sensor, clock_name: str, rate_hz: float | None) -> Samples:
+    """Rows that were timed by a rate have left the container's clock."""
+    samples = sensor.load(rate_hz)
+    return samples if samples.clock.kind == "own" else replace(samples, clock=Clock("shared", clock_name))
 
 
 def _in_folder(folder: Path, expects: Quantity, columns: str | None) -> list[Sensor]:
@@ -131,7 +142,7 @@ def _in_folder(folder: Path, expects: Quantity, columns: str | None) -> list[Sen
 
 
 def _require_small(folder: Path, paths: Iterable[Path]) -> None:
-    if sum(path.stat().st_size for path in paths if path.is_file()) > MAX_FILE_BYTES:
+    if sum(unpacked_size(path) for path in paths if path.is_file()) > MAX_FILE_BYTES:
         raise InputError(f"{folder}: its files are over the limit of {MAX_FILE_BYTES // 10**6} MB. Name the trial's.")
 
 

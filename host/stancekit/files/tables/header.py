@@ -83,7 +83,11 @@ def any_table(sheet: Sheet) -> Table | None:
     above = [at for at in range(max(first - _LINES_BELOW, 0), first) if lines[at].strip(f"{delimiter} ")][-2:]
     for header in above:  # the upper one first, in case the lower one holds the units
         table = _table_under(sheet, header, delimiter) if header in sheet.worded_lines else None
-        if table and sum(map(bool, table.names)) >= width - 1 and table.first_line > above[-1] + 1:
+        if (
+            table
+            and max(width - 1, 2) <= sum(map(bool, table.names)) <= len(cells) + 1
+            and table.first_line > above[-1] + 1
+        ):
             return table
     names = [f"#{number}" for number in range(1, len(cells) + 1)][:width] + [""] * (len(cells) - width)
     return Table(
