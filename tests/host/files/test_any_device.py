@@ -15,6 +15,7 @@ from tests.support.trials import FORWARD, codes, worn_pair
 
 G = 9.80665
 SACRUM, TIBIA = worn_pair(duration_s=16, rate_hz=50)
+GRAVITY = G * SACRUM.acc_m_s2 / np.linalg.norm(SACRUM.acc_m_s2, axis=1, keepdims=True)
 
 
 def write(path, header, *columns, delimiter=","):
@@ -174,14 +175,84 @@ def test_other_ways_to_name_the_columns(tmp_path, header, gyro_scale):
 
 
 def test_an_estimate_of_gravity_is_neither_a_gyroscope_nor_offered_as_acceleration(tmp_path):
-    gravity = G * SACRUM.acc_m_s2 / np.linalg.norm(SACRUM.acc_m_s2, axis=1, keepdims=True)
-    found = read_recording(write(tmp_path / "a.csv", "t,ax,ay,az,gx,gy,gz", SACRUM.time_s, SACRUM.acc_m_s2, gravity))
+    found = read_recording(write(tmp_path / "a.csv", "t,ax,ay,az,gx,gy,gz", SACRUM.time_s, SACRUM.acc_m_s2, GRAVITY))
     assert (found.gyr_rad_s, codes(found)) == (None, {"gyro_is_gravity"})
-    path = write(tmp_path / "b.csv", "", SACRUM.time_s, SACRUM.acc_m_s2 - gravity, gravity)
+    path = write(tmp_path / "b.csv", "", SACRUM.time_s, SACRUM.acc_m_s2 - GRAVITY, GRAVITY)
     with pytest.raises(InputError) as refusal:
         read_recording(path)
     assert offered(refusal.value) == "time=1; acc=?,?,?"
     assert_same(read_recording(path, columns="time=1; acc=2,3,4; gravity=5,6,7"), SACRUM, has_gyro=False)
+
+
+@pytest.mark.parametrize(
+    ("header", "gyro_scale", "sign", "finding"),
+    [
+        (f"{xyz('userAccel@')},{xyz('grav@')},{xyz('gyro@')}", 1, -1, "acc_sign_turned"),
+        (f"{xyz('linear_acc_#')},{xyz('gravity_#')},{xyz('gyro_#')}", 1, 1, "acc_sign_unknown"),
+        (f"{xyz('linear_acc_#')},{xyz('gravity_#')},{xyz('gyro_# (deg/s)')}", 180 / np.pi, 1, None),
+        (
+            f"{xyz('linear_acc_#')},{xyz('gravity_#')},{xyz('rotation_rate_# (deg/s)')}",
+            180 / np.pi,
+            1,
+            "acc_sign_unknown",
+        ),
+    ],
+)
+def test_the_sign_is_turned_on_proof_and_doubted_on_a_hint(tmp_path, header, gyro_scale, sign, finding):
+    parts = sign * (SACRUM.acc_m_s2 - GRAVITY) / G, sign * GRAVITY / G, SACRUM.gyr_rad_s * gyro_scale
+    found = read_recording(write(tmp_path / "a.csv", f"t,{header}", SACRUM.time_s, *parts))
+    assert_same(found, SACRUM)
+    assert codes(found) == {"gravity_added", finding} - {None}
+
+
+def test_the_option_gives_the_linear_parts_unit_and_gravity_is_never_added_twice(tmp_path):
+    header = f"t,{xyz('linear_acc_#')},{xyz('gravity_#')}"
+    path = write(tmp_path / "a.csv", header, SACRUM.time_s, (SACRUM.acc_m_s2 - GRAVITY) / G, GRAVITY)
+    assert_same(read_recording(path, acc_unit="g"), SACRUM, has_gyro=False)
+    with pytest.raises(InputError, match="holds gravity already"):
+        read_recording(write(path, "", SACRUM.acc_m_s2, GRAVITY), columns="acc=1,2,3; gravity=4,5,6", rate_hz=50)
+
+
+@pytest.mark.parametrize("name", ["GyroOffset@ (deg/s)", "gyro_accuracy_#", "gyro_#_angle", "gyro_raw_#"])
+def test_columns_that_only_mention_a_gyroscope_are_named_and_not_used(tmp_path, name):
+    found = read_recording(
+        write(tmp_path / "a.csv", f"t,{xyz('a#')},{xyz(name)}", SACRUM.time_s, SACRUM.acc_m_s2, GRAVITY)
+    )
+    assert found.gyr_rad_s is None
+    assert codes(found) & {"gyro_unmatched", "columns_unused"}
+
+
+@pytest.mark.parametrize("name", ["mac", "thing"])
+def test_two_sensors_that_share_packets_are_never_merged(tmp_path, name):
+    tilted = Rotation.from_euler("y", 10, degrees=True).apply(TIBIA.acc_m_s2)
+    rows = np.concatenate([each.reshape(-1, 8, 3) for each in (SACRUM.acc_m_s2, tilted)], axis=1).reshape(-1, 3)
+    whose, times_s = np.arange(len(rows)) // 8 % 2, np.repeat(SACRUM.time_s[::8], 16)
+    path = write(tmp_path / "a.csv", f"time_s,{name},ax,ay,az", times_s, whose, rows)
+    if name == "mac":
+        np.testing.assert_allclose(stancekit.read_recordings(path)[1].acc_m_s2, tilted, atol=1e-6)
+    else:
+        with pytest.raises(InputError, match="several sources in turn"):
+            read_recording(path)
+
+
+def test_advice_guesses_no_unit_that_the_header_states(tmp_path):
+    path = write(tmp_path / "a.csv", f"Time (min),{xyz('a# (ft/s2)')}", SACRUM.time_s / 60, SACRUM.acc_m_s2)
+    with pytest.raises(InputError) as refusal:
+        read_recording(path)
+    assert offered(refusal.value) == "time=1 in ?; acc=2,3,4 in ?"
+
+
+def test_a_title_with_a_comma_is_not_the_header(tmp_path):
+    path = write(tmp_path / "a.csv", "Logger 1,000 x\nax,ay,az", SACRUM.acc_m_s2)
+    assert_same(read_recording(path, columns="acc=1,2,3", rate_hz=50), SACRUM, has_gyro=False)
+
+
+@pytest.mark.parametrize(
+    "title", ["Heart rate: 72", "Baud rate: 9600", "Video frame rate: 30", "Magnetometer rate: 10 Hz"]
+)
+def test_the_rate_of_something_else_times_no_rows(tmp_path, title):
+    with pytest.raises(InputError, match="--rate"):
+        read_recording(write(tmp_path / "a.csv", f"{title}\nax,ay,az", SACRUM.acc_m_s2))
 
 
 def test_g_is_recognised_in_brisk_movement(tmp_path):
@@ -315,10 +386,13 @@ def test_one_motion_under_any_header_gives_the_clean_result_or_advice_that_leads
         tmp_path / "a.csv", pick("", "Logger v2\n") + header, *(each for _, each in blocks), delimiter=delimiter
     )
 
+    columns = None
     try:
         found = read_recording(path)
     except InputError as error:
-        found = read_recording(path, columns=offered(error))
+        found = read_recording(path, columns=(columns := offered(error)))
+    if "acc_sign_unknown" in codes(found):
+        found = read_recording(path, columns=columns, acc_sign="inverted" if is_apple else "normal")
     if found.gyr_rad_s is None:
         assert codes(found) & {"columns_unused", "gyro_unmatched"}
     assert_same(found, stancekit.Recording(SACRUM.time_s, acc, gyr), has_gyro=found.gyr_rad_s is not None)

@@ -59,7 +59,10 @@ def assemble(sensor: Sensor, hints: Hints, *, gyro: Sensor | None = None, among_
         observation = f"The gyroscope in {gyro.path.name} was joined to {sensor.path.name} by their times."
         findings.append(Finding(Severity.INFO, "gyro_joined", observation, "Both must come from one sensor."))
 
-    acc_factor, acc_name = acc_unit(acc, hints.acc_unit, sensor.path.name, findings)
+    acc_option = hints.acc_unit
+    if acc.in_unit and acc_option:
+        acc, acc_option = acc.in_unit(require_unit("acc", acc_option, "--acc-unit")), None
+    acc_factor, acc_name = acc_unit(acc, acc_option, sensor.path.name, findings)
     acc_factor *= sign_factor(samples, hints.acc_sign, sensor.path.name, findings)
     gyr_rad_s = gyro_name = None
     if gyr is None:
@@ -85,8 +88,9 @@ def _unused_columns(sensor: Sensor, samples: Samples) -> list[Finding]:
     """A gyroscope may hide in an ordinary table, under names that say nothing or with an axis missing."""
     signals = {name: signal_name(name) for name, role in samples.columns if not role}
     unused = [name for name, signal in signals.items() if signal is None or signal.quantity == "gyr"]
-    named = sum(signals[name] is not None for name in unused)
-    if sensor.file_format not in (PLAIN, TABLE) or (len(unused) - named < 3 and named % 3 == 0):
+    may_hold_one = len(unused) >= 3 or any(map(signals.get, unused))
+    is_said = any(each.code == "gyro_unmatched" for each in samples.findings)
+    if sensor.file_format not in (PLAIN, TABLE) or is_said or not may_hold_one:
         return []
     observation = f"No gyroscope was found in {sensor.path.name}, and these columns were not used: {some(unused, 12)}."
     return [Finding(Severity.INFO, "columns_unused", observation, "If they hold one, name them with --columns.")]

@@ -33,7 +33,8 @@ def has_gravity(table: Table, acc: Triple) -> bool:
 def plus_gravity(table: Table, linear: Triple, gravity: Triple) -> Triple:
     """Both are in the sensor's axes, so their sum is what the accelerometer read."""
     observation = f"The acceleration in {table.path.name} had gravity taken out, so its gravity columns were added."
-    finding = Finding(Severity.INFO, "gravity_added", observation, "Nothing needs doing.")
+    advice = "" if any(linear.units) else "The two were taken to share a unit. If not, give the first's as --acc-unit."
+    finding = Finding(Severity.INFO, "gravity_added", observation, advice)
     return replace(linear, part=Part(gravity.columns, "gravity", partial(_added, table), finding))
 
 
@@ -62,8 +63,14 @@ def from_free_acceleration(table: Table) -> Triple | None:
 def _added(table: Table, linear: Stream, gravity: Array) -> Stream:
     if (unit := gravity_unit(gravity)) is None:
         raise InputError(f"{table.place}: its gravity columns do not hold 1 g in m/s2, g or mg.")
+    if gravity_unit(linear.values):
+        raise InputError(f"{table.place}: its acceleration holds gravity already. Leave gravity out of --columns.")
     factor = GRAVITY_M_S2 / GRAVITY_BY_UNIT[unit]
-    return Stream(linear.time_s, linear.values * ((linear.to_si or factor) / factor) + gravity, factor)
+
+    def in_unit(to_si: float) -> Stream:
+        return Stream(linear.time_s, linear.values * (to_si / factor) + gravity, factor, in_unit)
+
+    return in_unit(linear.to_si or factor)
 
 
 def _in_sensor_axes(free: Stream, orientation: Array) -> Stream:

@@ -18,7 +18,9 @@ HEADER = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z"
 Triples: TypeAlias = dict[Quantity, Triple]
 
 _VARIANT = re.compile(r"\b(lin|linear|user|free|total|gravity)\b")
-_DERIVED = re.compile(r"\b(lin|linear|free|user|gravity|ang|angular|bias|std|filt|filtered|raw|norm)\b")
+_DERIVED = re.compile(
+    r"\b(lin|linear|free|user|gravity|ang|angular|angle|bias|offset|drift|std|filt|filtered|raw|norm)\b"
+)
 _OTHER_FILE = re.compile(r"linear|gravity|magnet|orientation|quaternion|euler|earth", re.IGNORECASE)
 _WHOSE = re.compile(r"\d+|left|right|\b[lr]\b|foot|thigh|head|chest|sternum|wrist|hand|arm")
 _Found: TypeAlias = dict[str, tuple[int, str]]  # a column's index and unit, by a key such as acc_x
@@ -120,6 +122,8 @@ def _with_gyros_joined(groups: dict[str, Triples]) -> dict[str, Triples]:
 
     def belongs(acc: str, gyro: str) -> bool:
         shorter, longer = sorted((set(acc.split()), set(gyro.split())), key=len)
+        if longer - shorter - {"sensor", "imu"} and gyro and not to_si("gyr", groups[gyro]["gyr"].units[0]):
+            return False  # as with gyro_accuracy_x, nothing shows that it is a rate of turn
         if _whose(acc) == _whose(gyro):
             return is_one_sensor or bool(shorter and shorter <= longer)
         return is_one_sensor and not _whose(gyro)

@@ -9,6 +9,7 @@ from stancekit.files.sensors.physics import gravity_unit, is_computed, tilt_agre
 from stancekit.files.tables.given_columns import advice, numbered
 from stancekit.files.tables.number_text import parse_number
 from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import to_si
 from stancekit.files.times.written import clock_seconds
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
@@ -41,7 +42,7 @@ def _guessed(table: Table) -> dict[str, str]:
     places = {at: xyz for at in sorted(usable) if {at + 1, at + 2} <= usable and (xyz := _as_xyz(table, at))}
     triples = {at: np.column_stack([columns[each] for each in xyz]) for at, xyz in places.items()}
     with_gravity = [at for at, each in triples.items() if gravity_unit(each) and _is_measured(columns, at)]
-    guessed = {} if time is None else {"time": numbered([time])}
+    guessed = {} if time is None else {"time": _named(table, "time", [time])}
     if not with_gravity:
         return guessed | {"acc": _UNKNOWN}
 
@@ -58,9 +59,16 @@ def _guessed(table: Table) -> dict[str, str]:
         pairs, key=lambda pair: (starts_block(pair[0]) and starts_block(pair[1]), agreement(*pair)), default=None
     )
     if best and agreement(*best) > _CLOSE_CORRELATION:
-        return guessed | {role: numbered(places[at]) for role, at in zip(("acc", "gyr"), best, strict=True)}
+        return guessed | {role: _named(table, role, places[at]) for role, at in zip(("acc", "gyr"), best, strict=True)}
     aligned = [at for at in with_gravity if starts_block(at)] if len(with_gravity) > 1 else with_gravity
-    return guessed | {"acc": numbered(places[aligned[0]]) if aligned else _UNKNOWN}
+    return guessed | {"acc": _named(table, "acc", places[aligned[0]]) if aligned else _UNKNOWN}
+
+
+def _named(table: Table, quantity: str, columns: list[int]) -> str:
+    """A unit that the header states but that is not known must not give way to a guess."""
+    stated = "".join(re.findall(r"[(\[](.+)[)\]]", table.names[columns[0]])) or table.units[columns[0]]
+    is_text = clock_seconds(next(iter(table.sample(columns[0])), "")) is not None
+    return numbered(columns, "?" if stated and not (is_text or to_si(quantity, stated)) else "")
 
 
 def _as_xyz(table: Table, first: int) -> list[int] | None:

@@ -17,11 +17,15 @@ QUANTITY_WORDS: dict[Quantity, str] = {"acc": "acc(?:el(?:eration|erometer)?)?",
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Rows of x, y and z at rising times. `to_si` is the size of their unit, or None if none is stated."""
+    """Rows of x, y and z at rising times. `to_si` is the size of their unit, or None if none is stated.
+
+    Where acceleration is a sum of parts, `in_unit` gives it again with the linear part in a unit of another size.
+    """
 
     time_s: Array
     values: Array
     to_si: float | None
+    in_unit: Callable[[float], "Stream"] | None = None
 
 
 @dataclass(frozen=True, eq=False)

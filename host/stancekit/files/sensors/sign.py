@@ -15,7 +15,9 @@ from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
 
 SIGNS = ("normal", "inverted")
-_CORE_MOTION = re.compile(r"rotationrate|useracceleration|sincereboot|deviceorientation|attitude(roll|pitch|yaw)")
+_CORE_MOTION = re.compile(r"rotationrate|useracc|acceluser|sincereboot|accelerometeracceleration")
+_HINTS = re.compile(r"deviceorientation|attitude|gyrorotation|^grav")  # which other devices' files have too
+_ALONG_SHARE = 0.7
 # The direction that points up in each of iOS's named orientations.
 _UP = {"faceup": (0, 0, 1), "facedown": (0, 0, -1), "portrait": (0, 1, 0), "portraitupsidedown": (0, -1, 0)}
 
@@ -29,16 +31,22 @@ def by_site(option: str) -> tuple[str, str]:
 
 
 def with_sign_of(table: Table, samples: Samples) -> Samples:
-    """Marks the samples of a table that is in Core Motion's words, and in its unit of g or a named orientation."""
+    """Marks the samples of a table that is in Core Motion's words, and in its units or a named orientation."""
     names = [re.sub(r"[\W_]+", "", name).lower() for name in table.names]
-    if samples.acc is None or not any(map(_CORE_MOTION.search, names)):
+    is_named, is_hinted = (any(map(words.search, names)) for words in (_CORE_MOTION, _HINTS))
+    if samples.acc is None or not (is_named or is_hinted):
         return samples
     values = samples.acc.values[np.isfinite(samples.acc.values).all(axis=1)]
     held = {cell.lower() for at, name in enumerate(names) if "orientation" in name for cell in table.sample(at)}
     if len(held) == 1 and (up := _UP.get(held.pop())) and len(values):
-        return replace(samples, is_inverted=bool(values.mean(axis=0) @ up < 0))
-    # Whoever converted Core Motion's g to m/s² may have turned the sign too.
-    return replace(samples, is_inverted=True if gravity_unit(values) == "g" else None)
+        mean = values.mean(axis=0)
+        if abs(mean @ up) > _ALONG_SHARE * np.linalg.norm(mean):
+            return replace(samples, is_inverted=bool(mean @ up < 0))
+    is_in_g, has_radians = gravity_unit(values) == "g", not samples.gyr or samples.gyr.to_si in (None, 1.0)
+    if is_named:
+        # Whoever converted Core Motion's units may have turned the sign too.
+        return replace(samples, is_inverted=True if is_in_g and has_radians else None)
+    return replace(samples, is_inverted=None if is_in_g and has_radians else False)
 
 
 def sign_factor(samples: Samples, option: str | None, name: str, findings: list[Finding]) -> float:

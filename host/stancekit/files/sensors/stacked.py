@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from stancekit.files.sensors.interface import QUANTITY_WORDS
 from stancekit.files.sensors.tabular import column_of
@@ -10,12 +11,14 @@ from stancekit.model.errors import InputError
 
 MAX_SENSORS = 64
 _SENSOR_COLUMN = r"(sensor|device|imu)[ _]?(id|name|label)?|location|placement|site|segment"
+_VAGUE_COLUMN = r"(\w+[ _])?(mac|addr|address|node|serial)([ _]?(id|address|number))?|id"
+_MAX_IN_TURN, _MAX_ROWS_A_TURN = 8, 100
 _KIND_COLUMN = r"sensor|(sensor[ _]?)?type"
 
 
 def by_sensor(table: Table) -> dict[str, Table]:
     """The rows of each sensor, by its label. Empty if no column names them."""
-    if (column := column_of(table, _SENSOR_COLUMN)) is None:
+    if (column := column_of(table, _SENSOR_COLUMN)) is None and (column := _taking_turns(table)) is None:
         return {}
     labels = _labels(table, column)
     names = [name for name in dict.fromkeys(labels) if name and name != table.names[column]]
@@ -37,6 +40,15 @@ def by_quantity(table: Table) -> tuple[Table, Table] | None:
         for word in QUANTITY_WORDS.values()
     )
     return (_only(table, labels, acc), _only(table, labels, gyr)) if acc and gyr else None
+
+
+def _taking_turns(table: Table) -> int | None:
+    """A column with a vaguer name says whose each row is only if a few values come again and again."""
+    if (column := column_of(table, _VAGUE_COLUMN)) is None:
+        return None
+    labels = [label for label in _labels(table, column) if label]
+    count, turns = len(set(labels)), sum(first != second for first, second in pairwise(labels))
+    return column if 1 < count <= _MAX_IN_TURN and turns > len(labels) / _MAX_ROWS_A_TURN + count else None
 
 
 def _labels(table: Table, column: int) -> list[str]:

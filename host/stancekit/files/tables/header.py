@@ -9,6 +9,7 @@ from typing import TypeAlias
 from stancekit.files.tables.number_text import is_missing, parse_number
 from stancekit.files.tables.numbers import Table, split_cells
 from stancekit.files.tables.sources import MAX_TITLE_LINES, Sheet, read_sheets
+from stancekit.files.tables.units import is_unit
 from stancekit.files.times.written import clock_seconds
 from stancekit.model.errors import InputError
 
@@ -83,6 +84,8 @@ def any_table(sheet: Sheet) -> Table | None:
     above = [at for at in range(max(first - _LINES_BELOW, 0), first) if lines[at].strip(f"{delimiter} ")][-2:]
     for header in above:  # the upper one first, in case the lower one holds the units
         table = _table_under(sheet, header, delimiter) if header in sheet.worded_lines else None
+        if table and header != above[-1] and not any(map(is_unit, table.units)):
+            continue
         if (
             table
             and max(width - 1, 2) <= sum(map(bool, table.names)) <= len(cells) + 1

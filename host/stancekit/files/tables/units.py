@@ -21,6 +21,7 @@ _SPELLINGS = {
         1.0: "ms2 ms-2 mss msec2 mps2 mpers2",
         GRAVITY_M_S2: "g gs g-force gforce",
         GRAVITY_M_S2 / 1000: "mg millig milli-g",
+        1e-2: "cms2 cms-2",
         1e-3: "mms2 mms-2",
     },
     "gyr": {
@@ -30,10 +31,18 @@ _SPELLINGS = {
     },
     "length": {1.0: "m meter meters metre metres", 1e-2: "cm", 1e-3: "mm", 0.0254: "in inch inches"},
     "force": {1.0: "n newton newtons", 1e3: "kn", GRAVITY_M_S2: "kg kgf", _POUND_N: "lb lbs lbf"},
-    "moment": {1.0: "nm n-m", 1e-2: "ncm n-cm", 1e-3: "nmm n-mm", 0.0254 * _POUND_N: "lbin lb-in inlb in-lb lbfin"},
+    "moment": {
+        1.0: "nm n-m",
+        1e-2: "ncm n-cm",
+        1e-3: "nmm n-mm",
+        0.0254 * _POUND_N: "lbin lb-in inlb in-lb lbfin",
+        0.3048 * _POUND_N: "lbft lb-ft ftlb ft-lb lbfft ftlbf",
+        1e3: "knm kn-m",
+        GRAVITY_M_S2 / 100: "kgcm kg-cm kgfcm",
+    },
 }
 _NAMES = {
-    "acc": {1.0: "m/s2", GRAVITY_M_S2: "g", GRAVITY_M_S2 / 1000: "mg", 1e-3: "mm/s2"},
+    "acc": {1.0: "m/s2", GRAVITY_M_S2: "g", GRAVITY_M_S2 / 1000: "mg", 1e-2: "cm/s2", 1e-3: "mm/s2"},
     "gyr": {1.0: "rad/s", _DEGREE: "deg/s", _DEGREE / 1000: "mdps"},
 }
 USUAL_UNITS = {
@@ -52,6 +61,10 @@ def to_si(quantity: str, unit: str) -> float | None:
     text = unicodedata.normalize("NFKC", unit).lower().replace("−", "-")
     text = re.sub(r"[\s/^_*·.()\[\]]", "", text)
     return next((factor for factor, words in _SPELLINGS[quantity].items() if text in words.split()), None)
+
+
+def is_unit(text: str) -> bool:
+    return any(to_si(quantity, text) for quantity in _SPELLINGS)
 
 
 def require_unit(quantity: str, unit: str, place: str) -> float:

@@ -28,6 +28,7 @@ _RATE_IN_PASSING = re.compile(
 _FILTER = r"cut.?off|corner|(?:low|high|band).?pass|bandwidth|notch|butterworth|[lh]pf"
 _OTHER_RATE = re.compile(rf"{_FILTER}|filter|smooth|mains|power.?line|stimul|vibrat|metronome")
 _OTHER_SIGNAL = re.compile(r"magnet|gps|baro|temperature|video|camera|emg|ecg|eeg")
+_OTHERS_OWN = re.compile(r"(?:heart|pulse|baud|bit|video|magnet\w*|gps|baro\w*)\W*(?:sampl\w*|frame|update|data)?\W*$")
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def _is_sampling_rate(match: re.Match[str]) -> bool:
     """Not a filter's cut-off, say. The words since the last number on the line tell."""
     start, end = match.span()
     before = re.split(r"\n|\d ?hz", match.string[max(start - 60, 0) : start])[-1]
+    if _OTHERS_OWN.search(before):
+        return False
     if re.search(r"(?:sampl[a-z]*|update|output|data|frame)\W*$", before) or match[0].startswith(("sampl", "output")):
         return True
     if _OTHER_RATE.search(before) or (match.re is _RATE_IN_PASSING and _OTHER_SIGNAL.search(before)):

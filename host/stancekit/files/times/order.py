@@ -38,12 +38,21 @@ def require_one_sensor(path: Path, rows: Numbers) -> None:
     if len(values) < _MIN_ROWS_FOR_TURNS:
         return
     changes = [np.abs(values[lag:] - values[:-lag]).mean(axis=0) for lag in range(1, _MAX_TURNS + 1)]
-    for count, change in enumerate(changes[1:], 2):
-        if (change < 0.4 * changes[0]).any():
-            raise InputError(
-                f"{path}, line {rows.lines[0]}: the times do not rise, and the rows seem to come from {count} sources "
-                "in turn. Keep one source's rows, or name each row's sensor in a column headed sensor."
-            )
+    count = next((count for count, change in enumerate(changes[1:], 2) if (change < 0.4 * changes[0]).any()), None)
+    if count or _shares_packets(rows.values[:20_000, 0], values):
+        raise InputError(
+            f"{path}, line {rows.lines[0]}: the times do not rise, and the rows seem to come from {count or 'several'} "
+            "sources in turn. Keep one source's rows, or name each row's sensor in a column headed sensor."
+        )
+
+
+def _shares_packets(time_s: Array, values: Array) -> bool:
+    """Whether the rows under one time always end at another level than they start, and then go back."""
+    starts = np.flatnonzero(np.diff(time_s, prepend=-np.inf))
+    if len(starts) < _MIN_ROWS_FOR_TURNS:
+        return False
+    within, between = values[starts[1:] - 1] - values[starts[:-1]], np.diff(values[starts], axis=0)
+    return bool((np.abs(within.mean(axis=0)) > 2 * np.abs(between).mean(axis=0) + within.std(axis=0)).any())
 
 
 def ordered_stretches(path: Path, rows: Numbers) -> tuple[list[Numbers], list[Finding]]:

@@ -20,7 +20,8 @@ def quiet_stretches(sensor: Samples, unworn_s: list[Span]) -> list[Span]:
     """In whole seconds from the first sample. One sensor cannot tell quiet stance from sitting still."""
     first_s, last_s = math.ceil(sensor.span_s[0] - 1e-6), math.floor(sensor.span_s[1] + 1e-6)
     seconds = min(last_s - first_s, int(MAX_TRIAL_S))
-    if seconds < MIN_STRETCH_S:
+    recorded_s = len(sensor.during((first_s, first_s + seconds)).time_s) / sensor.rate_hz  # less, after a stray time
+    if min(seconds, recorded_s + 1) < MIN_STRETCH_S:
         return []
     rows = sensor.on_grid((first_s, first_s + seconds))[:, :3]
     acc_m_s2 = rows.reshape(seconds, round(ANALYSIS_RATE_HZ) // _SMOOTHED_SAMPLES, _SMOOTHED_SAMPLES, 3).mean(axis=2)
