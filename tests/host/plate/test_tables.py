@@ -117,7 +117,7 @@ def test_a_boards_corners(tmp_path):
     assert "board_size_assumed" in codes(assert_clean(put(tmp_path / "a.csv", text)), "warning")
     assert "board_size_assumed" in codes(assert_clean(put(tmp_path / "wii.csv", text)), "info")
     path = put(tmp_path / "b.csv", text.partition("\n")[2])
-    assert_clean(path, columns=refusal(path))
+    assert_clean(path, columns=refusal(path).replace("?,?,?,?", "2,3,4,5"))
 
 
 def test_wii_logs_without_a_header(tmp_path):

@@ -6,9 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TypeAlias
 
+import numpy as np
+
 from stancekit.files.plates.names import CORNERS, Column, recognise
 from stancekit.files.tables.numbers import Table
 from stancekit.files.tables.units import to_si
+from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 
 Plate: TypeAlias = dict[str, Column]
@@ -16,6 +19,7 @@ Plates: TypeAlias = dict[tuple[str, int], Plate]  # by label, and by how often t
 
 PLANES = (("ap", "ml"), ("x", "y"), ("x", "z"))
 MOMENT_KEYS = ("f_z", "m_x", "m_y")
+TOTAL_TOLERANCE = 0.05  # of a total force, from the sum of its parts
 _ABOUT_COP = re.compile(r"(?i)(?<![a-z])(cop|cdp)(?![a-z])|cent(er|re|ro)\W+\w+\W+press?(ure|ion|ión)|stabilo|statokin")
 
 
@@ -55,11 +59,22 @@ def named_plates(
     return plates
 
 
-def chosen_plates(table: Table, plates: Plates, plate_number: int | None, *, is_global: bool) -> list[Plate]:
+def names_corners(table: Table) -> bool:
+    """Whether the header names a balance board's four corners, even if their loads are not needed."""
+    return set(CORNERS) <= {found.key for name in table.names if (found := recognise(name))}
+
+
+def chosen_plates(
+    table: Table, plates: Plates, plate_number: int | None, sampled: Callable[[], Array], *, is_global: bool
+) -> list[Plate]:
     """One plate, or all of them if `is_global` says that they give their COPs in the laboratory's axes."""
     ordered = list(plates.values())
+    has_unlabelled = not is_global and gives_cop(plates.get(("", 0), {}))
+    is_whole = has_unlabelled and _is_whole(plates, sampled)
+    if is_first := has_unlabelled and not is_whole:
+        ordered.sort(key=lambda plate: plate is not plates["", 0])
     if plate_number is not None:
-        if (str(plate_number), 0) in plates and not (is_global and ("", 0) in plates):
+        if (str(plate_number), 0) in plates and not (is_first or (is_global and ("", 0) in plates)):
             return [plates[str(plate_number), 0]]
         if not 1 <= plate_number <= len(ordered):
             raise InputError(f"{table.place}: --plate-number is {plate_number}, but the file has {len(ordered)}.")
@@ -70,13 +85,39 @@ def chosen_plates(table: Table, plates: Plates, plate_number: int | None, *, is_
         combined = [plate for (label, _), plate in plates.items() if "combined" in label.lower() and has_cop(plate)]
         if combined or all(has_cop(plate) for plate in ordered):
             return combined[:1] or ordered
-    elif gives_cop(plates.get(("", 0), {})) and ("", 1) not in plates:
-        return [plates["", 0]]  # the others combined
+    elif is_whole:
+        return [plates["", 0]]
     raise InputError(
         f"{table.place}: there are columns for {len(ordered)} plates, and each may have its own origin. If the person "
         "stood on one, pick it with --plate-number, or as below. With a foot on each, export their combined COP or a "
         "C3D file, or add the roles cop2 and fz2 if both COPs are in the laboratory's axes."
     )
+
+
+def _is_whole(plates: Plates, sampled: Callable[[], Array]) -> bool:
+    """Whether the plate without a label is the others combined, and not merely the first of them.
+
+    Unless its name says so, one other plate is not enough: in an even stance, each foot's force equals the other's.
+    """
+    if ("", 1) in plates:
+        return False
+    totals = {
+        label for (label, _), plate in plates.items() for each in plate.values() if each.is_total and each.kind == "cop"
+    }
+    if totals == {""}:
+        return True
+    parts = {label: plate for (label, _), plate in plates.items() if label not in ("", "raw", "filtered")}
+    if len(parts) < 2:
+        return not parts
+    every = [plates["", 0], *(plate for label, plate in parts.items() if not label.endswith(("raw", "filtered")))]
+    if len(every) < 3 or not all(gives_cop(plate) and "f_z" in plate for plate in every):
+        return True
+    values = np.abs(np.nan_to_num(sampled()))
+    axes = [key for key in ("f_z", "f_y") if all(key in plate for plate in every)]
+    vertical = max(axes, key=lambda key: values[:, every[0][key].index].sum())
+    columns = [plate[vertical] for plate in every]
+    total, *shares = (values[:, each.index] * (to_si("force", each.unit) or 1.0) for each in columns)
+    return bool(np.abs(total - np.sum(shares, axis=0)).sum() <= TOTAL_TOLERANCE * total.sum())
 
 
 def _needed(table: Table, columns: list[Column]) -> list[Column]:

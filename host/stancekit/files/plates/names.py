@@ -41,7 +41,11 @@ _PHRASES = {
     r"force[\W_]*plat(e|form)": " plate ",
     r"anter(o|ior)[\W_]*posterior": " ap ",
     r"medi(o|al)[\W_]*lateral": " ml ",
+    r"[(\[]\s*a[/-]?p\s*[)\]]": " ap ",
+    r"[(\[]\s*m[/-]?l\s*[)\]]": " ml ",
 }
+_PLATE_LETTER = re.compile(r"(?<![^\W_])[ab](?![^\W_])")
+_FRONT_OR_REAR = re.compile(r"(?<![^\W_])([fr])([lr])(?![^\W_])")
 _MAX_WORD_LETTERS = 40
 
 
@@ -51,6 +55,7 @@ class Column:
 
     `plate` is what tells its plate from others: a number, a side or nothing. A `weak` name also fits other signals.
     `is_global` marks OpenSim's names, whose points all lie in the laboratory's axes. `is_given` marks a user's unit.
+    `is_total` marks a name with a word such as "net".
     """
 
     key: str
@@ -60,6 +65,7 @@ class Column:
     is_weak: bool = False
     is_global: bool = False
     is_given: bool = False
+    is_total: bool = False
 
     @property
     def kind(self) -> str:
@@ -85,6 +91,8 @@ def recognise(name: str) -> Column | None:
     for gap in re.finditer(r"[\s_.,/]+(?:in[\s_]+)?", name):
         if (found := _meaning(name[: gap.start()])) and to_si(found.quantity, unit := name[gap.end() :]):
             return replace(found, unit=unit)
+        if found and found.kind in ("f", "m") and name[gap.end() :] == "v":
+            return replace(found, unit="V")
     return _meaning(name)
 
 
@@ -92,10 +100,25 @@ def resembles(name: str) -> Column | None:
     """What a name would mean without its unknown words. That is only good enough to suggest."""
     words = re.findall(r"[^\W\d_]+|\d+", name.lower())
     known = [word for word in words if _split(word) or any(to_si(each, word) for each in QUANTITIES.values())]
-    return recognise(name) or recognise(" ".join(known))
+    if found := recognise(name) or recognise(" ".join(known)):
+        return found
+    found = recognise(" ".join(filter(_split, words)))  # half of a moment's unit may be known, as in oz-in
+    return found if found and found.kind == "m" else None
 
 
 def _meaning(name: str) -> Column | None:
+    """A lone A or B may label a plate, and FL or RR a corner, where the letters make no other sense."""
+    if found := _plain_meaning(name):
+        return found
+    if letter := _PLATE_LETTER.search(name):
+        found = _plain_meaning(_PLATE_LETTER.sub(" ", name, count=1))
+        if found and found.kind in ("cop", "f", "m") and not found.is_weak:
+            return replace(found, plate=f"{letter[0]} {found.plate}".strip())
+    found = _plain_meaning(_FRONT_OR_REAR.sub(lambda each: ("t" if each[1] == "f" else "b") + each[2], name))
+    return found if found and found.kind == "corner" else None
+
+
+def _plain_meaning(name: str) -> Column | None:
     if re.search(r"[%/|²^]", name):
         return None
     said: dict[str, set[str]] = {kind: set() for kind in _VOCABULARY}
@@ -110,7 +133,9 @@ def _meaning(name: str) -> Column | None:
     sides = () if key in CORNERS else sorted(said["side"])
     plate = " ".join([*(each.lstrip("0") or "0" for each in numbers), *sides, *sorted(said["version"])])
     is_global = "ground" in said["filler"] and "p" in said["quantity"]
-    return Column(key, plate=plate, is_weak=said["quantity"] == {"a"}, is_global=is_global)
+    return Column(
+        key, plate=plate, is_weak=said["quantity"] == {"a"}, is_global=is_global, is_total=bool(said["whole"])
+    )
 
 
 def _key(said: dict[str, set[str]]) -> str | None:
@@ -124,6 +149,8 @@ def _key(said: dict[str, set[str]]) -> str | None:
         )
     kinds = {"": "bare", "a": "cop", "cop": "cop", "cop f": "cop", "f p": "cop", "f": "f", "m": "m", "f m": "m"}
     kind = kinds.get(" ".join(sorted(quantities)))
+    if kind in ("cop", "bare") and len(axes) == 2:
+        axes = axes & {"ap", "ml"}  # as in COPx_ML
     return f"{kind}_{min(axes)}" if kind and len(axes) == 1 else None
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from stancekit.files.plates.columns import PLANES, Plate
 from stancekit.files.plates.names import CORNERS, Column
 from stancekit.files.tables.given_columns import Given, Role, numbered
+from stancekit.files.tables.units import to_si
 from stancekit.model.errors import InputError
 
 _KEYS = {
@@ -50,10 +51,16 @@ def as_roles(plate: Plate, suffix: str = "") -> dict[str, str]:
         wanted = {role: _KEYS[role] for role in ("moments", "shear", "corners")}
     wanted["fz"] = ("weight" if "weight" in plate else "f_y" if plane == ("x", "z") else "f_z",)
     return {
-        role + suffix: numbered([plate[key].index for key in keys], plate[keys[0]].unit.strip("([])"))
+        role + suffix: numbered([plate[key].index for key in keys], _shared_unit([plate[key] for key in keys]))
         for role, keys in wanted.items()
         if all(key in plate for key in keys)
     }
+
+
+def _shared_unit(columns: list[Column]) -> str:
+    """A role has one unit for all its columns, so it is left open where theirs differ."""
+    sizes = {to_si(each.quantity, each.unit) for each in columns}
+    return columns[0].unit.strip("([])") if len(sizes) == 1 else "?"
 
 
 def shown(key: str) -> str:

@@ -54,7 +54,8 @@ def plate_signals(
         # OpenSim's forces are in newtons, however little of the weight a foot carries.
         findings = [] if plate[vertical].unit or _is_opensim(plate) else _light_load(table, load_n)
     elif "weight" in filled:
-        keys, ((load_n,), findings) = ["weight"], _weights_n(channels, ("weight",))
+        load_n, findings = _side_weight_n(channels)
+        keys = [] if load_n is None else ["weight"]
     if plane and not (channels.has_moments and surface_z_m is not None):
         cop, is_own = cop_from_columns(channels, plane, load_n, unit=cop_unit), True
         keys += [f"cop_{axis}" for axis in plane]
@@ -94,13 +95,34 @@ def _from_corners(channels: Channels) -> Signals:
     return Signals(cop_from_corners_m(loads_n), load_n, ("x", "y"), "from corner loads", False, used, tuple(findings))
 
 
+def _side_weight_n(channels: Channels) -> tuple[Array | None, list[Finding]]:
+    """The weight beside a file's own COP, which does without it if it cannot be a person's."""
+    column, size = channels.columns["weight"], _usual_size(channels.in_si("weight"))
+    low, high = (MIN_WEIGHT_N, 2 * MAX_LOAD_N) if column.unit else (MIN_WEIGHT_N / GRAVITY_M_S2, MAX_LOAD_N)
+    if low < size <= high:
+        (load_n,), findings = _weights_n(channels, ("weight",))
+        return load_n, findings
+    observation = (
+        f"The column {channels.table.names[column.index]} in {channels.table.path.name} holds about "
+        f"{_usual_size(channels.values['weight']):.6g}, which is no person's weight, so it was left unused."
+    )
+    advice = "Check that someone stood on the plate throughout, because stepping on and off cannot be masked."
+    severity = Severity.WARNING if column.unit else Severity.INFO
+    return None, [Finding(severity, "plate_weight_unused", observation, advice)]
+
+
+def _usual_size(load: Array) -> float:
+    """While someone stands on the plate."""
+    total = np.nan_to_num(np.abs(load))
+    return float(np.median(total[total >= np.percentile(total, 99) / 2]))
+
+
 def _weights_n(channels: Channels, keys: tuple[str, ...]) -> tuple[list[Array], list[Finding]]:
     """The parts of a weight. Without a unit they are in kilograms, or in newtons if nobody is that heavy."""
     parts = [channels.in_si(key) for key in keys]
     if all(channels.columns[key].unit for key in keys):
         return parts, []
-    total = np.nan_to_num(np.abs(np.sum(parts, axis=0)))
-    size = float(np.median(total[total >= np.percentile(total, 99) / 2]))
+    size = _usual_size(np.sum(parts, axis=0))
     if size > MAX_LOAD_N or any(channels.columns[key].unit for key in keys):
         raise InputError(
             f"{channels.place(keys[0])}: the load of about {size:.0f} has no one known unit. If it is in raw counts, "

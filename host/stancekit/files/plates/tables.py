@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from stancekit.files.plates.advice import plate_advice
-from stancekit.files.plates.columns import Plate, chosen_plates, gives_cop
+from stancekit.files.plates.columns import Plate, chosen_plates, gives_cop, names_corners
 from stancekit.files.plates.combine import MIN_SHARE_N, carried_n, combined
 from stancekit.files.plates.nexus import frame_columns, sample_numbers
 from stancekit.files.plates.roles import given_plates, shown
@@ -32,7 +32,7 @@ _LAYOUTS = (
     (r"bioware", "Kistler BioWare text", PlateAxes("+y", "+x")),
     (r"mocap[ _]?frame", "OptiTrack Motive force plate CSV", PlateAxes("+y", "+x")),
     (r"(?m)^(?=.*\bseq\b).*co ?p ?[xy]", "force plate table", PlateAxes("+y", "+x")),
-    (r"(?m)^(?=.*\bweight).*\bcp[ _]?x|\bwii", "balance board log", PlateAxes("+y", "-x")),
+    (r"(?m)^(?=.*\bweight).*\bcp[ _]?x", "balance board log", PlateAxes("+y", "-x")),
 )
 
 
@@ -104,7 +104,9 @@ def _plates(source: Source, given: Mapping[str, Given], options: TableOptions) -
             raise InputError(f"{source.table.place}: --columns already picks the plate. Leave out --plate-number.")
         return own, []
     if source.plates:
-        plates = chosen_plates(source.table, source.plates, options.plate_number, is_global=source.is_global)
+        plates = chosen_plates(
+            source.table, source.plates, options.plate_number, lambda: source.sampled, is_global=source.is_global
+        )
         if own[0] and len(plates) > 1:
             raise InputError(f"{source.table.place}: there are several plates, so --columns must give the COP too.")
         if "f_z" in own[0] and "cop_z" in plates[0]:  # the user's force is the vertical one, whichever axis is up
@@ -115,6 +117,7 @@ def _plates(source: Source, given: Mapping[str, Given], options: TableOptions) -
     guess = source.guess
     # With --cop-unit the user vouches for a COP, and in a log of time, x, y and weight it can only be one pair.
     is_log = set(guess.plate) == {"cop_x", "cop_y", "weight"} and sum(map(bool, source.table.names)) == 4
+    is_log = is_log and guess.plate["weight"].index > guess.plate["cop_y"].index  # moments follow their force
     if source.has_header or not (guess.is_proved or (is_log and options.cop_unit and guess.time is not None)):
         raise _no_cop(source)
     taken = ", ".join(f"{each.index + 1} as {shown(key)}" for key, each in guess.plate.items())
@@ -193,7 +196,10 @@ def _layout(source: Source, plate: Plate, signals: Signals) -> tuple[str, PlateA
         return "OpenSim forces" if source.is_global and not source.devices else "force plate table, y up", _Y_UP, "xz"
     if source.devices:
         return "Vicon Nexus devices", PlateAxes("+x", "+y"), "xy"
-    if "corner_tl" in plate or ("weight" in plate and not source.has_header):
+    is_named_wii = any(re.search(r"(?i)\bwii", source.table.names[each.index]) for each in plate.values())
+    # A title may only mention a board, so it counts only beside a weight, where a plate would have Fz.
+    is_log = "weight" in plate and (not source.has_header or re.search(r"(?i)\bwii", " ".join(source.table.title)))
+    if "corner_tl" in plate or names_corners(source.table) or is_named_wii or is_log:
         return *_LAYOUTS[-1][1:], "xy"
     head = "\n".join([*source.table.title, " ".join(source.table.names)]).lower()
     found = ((name, axes, "xy") for mark, name, axes in _LAYOUTS if re.search(mark, head))

@@ -7,7 +7,7 @@ import numpy as np
 
 from stancekit.files.plates.board import WII_SPAN_M
 from stancekit.files.plates.columns import Plate
-from stancekit.files.plates.cop import LIGHT_LOAD_N, MAX_LOAD_N
+from stancekit.files.plates.cop import LIGHT_LOAD_N, MAX_LOAD_N, spread
 from stancekit.files.plates.names import CORNERS, Column
 from stancekit.files.tables.number_text import parse_number
 from stancekit.files.tables.numbers import Table
@@ -22,6 +22,7 @@ MAX_SHEAR_SHARE = 0.1
 MILLI_G = (940.0, 1040.0)  # an upright accelerometer in mg or cm/s² looks like a plate under 100 kg
 SUM_TOLERANCE = 0.005
 SPAN_TOLERANCE = 0.1
+MIN_ARM_M = 0.0005  # RMS; a pair that moves less than this times the load cannot be its moments
 _SAMPLED_ROWS = 500
 _MIN_ROWS = 20
 _SIX_CHANNELS = ("f_x", "f_y", "f_z", "m_x", "m_y", "m_z")
@@ -29,11 +30,15 @@ _SIX_CHANNELS = ("f_x", "f_y", "f_z", "m_x", "m_y", "m_z")
 
 @dataclass(frozen=True, eq=False)
 class Guess:
-    """`is_proved` if physics leaves no other reading. A board's log has a `weight`."""
+    """`is_proved` if physics leaves no other reading. A board's log has a `weight`.
+
+    `is_open` if the COP could as well be moments, or another pair. Corners are in the file's order, which says nothing.
+    """
 
     time: int | None = None
     plate: Plate = field(default_factory=dict)
     is_proved: bool = False
+    is_open: bool = False
 
 
 def sampled_values(table: Table) -> Array:
@@ -76,7 +81,13 @@ def guess_from_values(values: Array) -> Guess:
     # A COP far from its origin is steady too, but less so than a weight.
     weight = sorted(loads, key=lambda at: (high[at] - low[at]) / abs(middle[at]))[: len(others) > 2]
     moving = [at for at in others if at not in weight and _is_smooth(values[:, at])]
-    return Guess(time, _plate(("cop_x", "cop_y"), moving) | _plate(("weight",), weight))
+    is_open = len(moving) > 2
+    if weight and len(moving) == 2:
+        size = abs(middle[weight[0]])
+        # A light load after the pair is a scale's kilograms, and a scale gives no moments.
+        is_force = size >= LIGHT_LOAD_N or weight[0] < moving[0]
+        is_open = bool(is_force and spread(values[:, moving]) > MIN_ARM_M * size)
+    return Guess(time, _plate(("cop_x", "cop_y"), moving) | _plate(("weight",), weight), is_open=is_open)
 
 
 def _number(cell: str) -> float:
