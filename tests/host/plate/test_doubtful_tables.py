@@ -94,3 +94,27 @@ def test_an_implausible_weight_is_left_unused(table, name, load):
     assert_cop(plate)
     assert plate.load_n is None
     assert [each.code for each in plate.findings] == ["plate_weight_unused"]
+
+
+def test_moments_in_axes_with_y_up_are_refused(table):
+    small = np.full(len(TIME_S), 3.0)
+    path = table(
+        "time,Fx (N),Fy (N),Fz (N),Mx (Nm),My (Nm),Mz (Nm)",
+        small,
+        FZ_N,
+        small,
+        MOMENTS_NM[:, 0],
+        small,
+        MOMENTS_NM[:, 1],
+    )
+    with pytest.raises(InputError, match=r"Fy \(N\) carries the weight.*own axes.$"):
+        read_plate(path)
+
+
+def test_a_centre_of_mass_is_not_offered_as_the_cop(table):
+    assert "cop=?,?" in refusal(table("time,COM_x (mm),COM_y (mm),Fz", 500 * COP_M, FZ_N))
+
+
+def test_a_sway_that_fits_two_units_is_offered_with_neither(table):
+    cop = COP_M / np.sqrt(COP_M.var(axis=0).sum()) * 1.5
+    assert refusal(table("time,COPx,COPy", cop)).endswith("cop=2,3 in ?")

@@ -7,7 +7,7 @@ import numpy as np
 
 from stancekit.files.plates.columns import Plate, gives_cop, has_cop, named_plates, names_corners
 from stancekit.files.plates.cop import LIGHT_LOAD_N, MAX_SWAY_M, spread
-from stancekit.files.plates.names import CORNERS, Column, recognise, resembles
+from stancekit.files.plates.names import CORNERS, OTHER_POINT, Column, recognise, resembles
 from stancekit.files.plates.roles import as_roles
 from stancekit.files.plates.source import Source
 from stancekit.files.tables.given_columns import advice, numbered
@@ -15,7 +15,7 @@ from stancekit.files.tables.units import to_si
 from stancekit.files.times.find_column import find_timing
 from stancekit.model.arrays import Array
 
-MAX_SWAY_CM = 1.5  # RMS; as millimetres it would be less than most people sway
+OPEN_SWAY = (1.0, 2.0)  # RMS; unsteady people sway so many centimetres, and very steady ones so many millimetres
 MAX_LOAD_KN = 3.0
 _AXIS_WORDS = {
     "ap": r"\b(cop)?a[/-]?p\b|sagitt?al|anter|forward|fore\W*aft",
@@ -83,6 +83,8 @@ def _likely_plates(source: Source) -> tuple[list[Plate], list[str]]:
 
 def _by_axis(source: Source, cop: Plate) -> Plate:
     """A guessed pair along the axes that its names mention, or nothing if they mention only one of the body's."""
+    if any(OTHER_POINT.search(_spaced(source, each)) for each in cop.values()):
+        return {}
     axes = [
         next((axis for axis, words in _AXIS_WORDS.items() if re.search(words, _spaced(source, each))), "")
         for each in cop.values()
@@ -133,7 +135,8 @@ def _with_units(plate: Plate, values: Array, cop_unit: str | None) -> Plate:
         return np.nan_to_num(values[:, [plate[key].index for key in keys if key in plate]])
 
     def length(sway: Array) -> str:
-        return "m" if spread(sway) < MAX_SWAY_M else "cm" if spread(sway) < MAX_SWAY_CM else "mm"
+        size = spread(sway)
+        return "m" if size < MAX_SWAY_M else "cm" if size < OPEN_SWAY[0] else "?" if size < OPEN_SWAY[1] else "mm"
 
     if not len(values):
         return plate
@@ -149,7 +152,7 @@ def _with_units(plate: Plate, values: Array, cop_unit: str | None) -> Plate:
     likely = {
         "force": force,
         "length": cop_unit or ("in" if force == "lbf" else length(cop)),
-        "moment": "lb-in" if force == "lbf" else "N" + length(arms * (1e-3 if force == "kN" else 1)),
+        "moment": "lb-in" if force == "lbf" else f"N{length(arms * (1e-3 if force == 'kN' else 1))}".replace("N?", "?"),
     }
     if vertical in plate and plate[vertical].unit == "?":
         likely["moment"] = "?"  # their size means something only beside the force's

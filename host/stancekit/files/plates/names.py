@@ -44,6 +44,7 @@ _PHRASES = {
     r"[(\[]\s*a[/-]?p\s*[)\]]": " ap ",
     r"[(\[]\s*m[/-]?l\s*[)\]]": " ml ",
 }
+OTHER_POINT = re.compile(r"(?<![a-z])(co[mg]|c[mg])[\W_]*[xyz]|of[\W_]*(mass|gravity)")
 _PLATE_LETTER = re.compile(r"(?<![^\W_])[ab](?![^\W_])")
 _FRONT_OR_REAR = re.compile(r"(?<![^\W_])([fr])([lr])(?![^\W_])")
 _MAX_WORD_LETTERS = 40
@@ -98,6 +99,8 @@ def recognise(name: str) -> Column | None:
 
 def resembles(name: str) -> Column | None:
     """What a name would mean without its unknown words. That is only good enough to suggest."""
+    if OTHER_POINT.search(name.lower()):
+        return None
     words = re.findall(r"[^\W\d_]+|\d+", name.lower())
     known = [word for word in words if _split(word) or any(to_si(each, word) for each in QUANTITIES.values())]
     if found := recognise(name) or recognise(" ".join(known)):

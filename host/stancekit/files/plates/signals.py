@@ -19,6 +19,10 @@ from stancekit.model.sensor_recording import GRAVITY_M_S2
 MAX_USUAL_MASS_KG = 120.0  # more is as likely to be pounds
 
 
+class NotUprightError(InputError):
+    """No choice of columns mends this, so none is offered."""
+
+
 @dataclass(frozen=True, eq=False)
 class Signals:
     """`plane` names the axes of `cop_m`, which `is_own` if the file states it. `used` are the columns behind both."""
@@ -47,6 +51,12 @@ def plate_signals(
     if not (plane or channels.has_moments):
         return _from_corners(channels)
 
+    if not plane and (upright := _other_vertical(channels)):
+        raise NotUprightError(
+            f"{table.place}: {table.names[plate[upright].index]} carries the weight, but a COP is worked out from "
+            "moments only where z is vertical. Export the COP, or the forces and moments in the plate's own axes."
+        )
+
     vertical = "f_y" if plane == ("x", "z") and "f_y" in plate else "f_z"
     keys, load_n, findings = [vertical], None, []
     if vertical in filled:
@@ -64,6 +74,12 @@ def plate_signals(
         keys += [*MOMENT_KEYS[1:], *(("f_x", "f_y") if surface_z_m else ())]
     used = tuple(plate[key] for key in keys if key in filled)
     return Signals(cop.metres, load_n, plane, cop.unit, is_own, used, (*findings, *cop.findings))
+
+
+def _other_vertical(channels: Channels) -> str | None:
+    """The force along x or y, if it outweighs that along z."""
+    sizes = {key: np.nanmean(np.abs(channels.in_si(key))) for key in ("f_z", "f_x", "f_y") if key in channels.values}
+    return None if (largest := max(sizes, key=sizes.__getitem__)) == "f_z" else largest
 
 
 def _is_opensim(plate: Plate) -> bool:

@@ -13,7 +13,7 @@ from stancekit.files.plates.columns import Plate, chosen_plates, gives_cop, name
 from stancekit.files.plates.combine import MIN_SHARE_N, carried_n, combined
 from stancekit.files.plates.nexus import frame_columns, sample_numbers
 from stancekit.files.plates.roles import given_plates, shown
-from stancekit.files.plates.signals import Signals, plate_signals
+from stancekit.files.plates.signals import NotUprightError, Signals, plate_signals
 from stancekit.files.plates.source import EXPECTED, Source, find_source
 from stancekit.files.tables.given_columns import Given
 from stancekit.files.tables.numbers import Table
@@ -54,7 +54,7 @@ def read_plate_table(path: Path, options: TableOptions) -> PlateRecording:
             source, given = source.with_columns(options.columns)
         return _recording(path, source, given, options)
     except InputError as error:
-        if '--columns "' in str(error):
+        if '--columns "' in str(error) or isinstance(error, NotUprightError):
             raise
         advice = plate_advice(source, rate_hz=options.rate_hz, cop_unit=options.cop_unit)
         raise InputError(f"{error} {advice}") from None
