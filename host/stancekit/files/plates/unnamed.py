@@ -9,10 +9,8 @@ from stancekit.files.plates.board import WII_SPAN_M
 from stancekit.files.plates.columns import Plate
 from stancekit.files.plates.cop import LIGHT_LOAD_N, MAX_LOAD_N, spread
 from stancekit.files.plates.names import CORNERS, Column
-from stancekit.files.tables.number_text import parse_number
-from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.numbers import Table, any_number
 from stancekit.files.tables.units import require_unit
-from stancekit.files.times.written import clock_seconds
 from stancekit.model.arrays import Array
 
 MAX_COLUMNS = 12
@@ -45,8 +43,8 @@ def sampled_values(table: Table) -> Array:
     """Some rows from along the table, with NaN for whatever is not a number."""
     width = len(table.names)
     rows = [table.cells(line) for line in table.body[:: max(len(table.body) // _SAMPLED_ROWS, 1)]]
-    numbers = [[_number(cell) for cell in [*row, *[""] * width][:width]] for row in rows]
-    values = np.array(numbers, dtype=np.float64).reshape(-1, width)
+    numbers = [[any_number(cell) for cell in [*row, *[""] * width][:width]] for row in rows]
+    values = np.array(numbers, dtype=np.float64).reshape(-1, width)  # None becomes NaN
     values[~(np.abs(values) < 1e20)] = np.nan
     return np.asarray(values[~np.isnan(values).all(axis=1)])
 
@@ -88,11 +86,6 @@ def guess_from_values(values: Array) -> Guess:
         is_force = size >= LIGHT_LOAD_N or weight[0] < moving[0]
         is_open = bool(is_force and spread(values[:, moving]) > MIN_ARM_M * size)
     return Guess(time, _plate(("cop_x", "cop_y"), moving) | _plate(("weight",), weight), is_open=is_open)
-
-
-def _number(cell: str) -> float:
-    readings = (parse_number(cell, "."), parse_number(cell, ","), clock_seconds(cell))
-    return next((each for each in readings if each is not None), np.nan)
 
 
 def _plate(keys: tuple[str, ...], indices: list[int], unit: str = "") -> Plate:

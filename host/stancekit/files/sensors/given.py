@@ -7,7 +7,7 @@ from stancekit.files.sensors.gravity import plus_gravity
 from stancekit.files.sensors.interface import Sensor
 from stancekit.files.sensors.ordinary import TABLE, adjusted
 from stancekit.files.sensors.tabular import Triple, clock_name, table_sensor
-from stancekit.files.tables.given_columns import Given, Role, given_columns, parts
+from stancekit.files.tables.given_columns import Given, Role, given_columns, known_parts
 from stancekit.files.tables.numbers import Table
 from stancekit.files.tables.sources import Sheet
 from stancekit.files.times.find_column import Timing, find_timing, stated_rate_hz
@@ -21,9 +21,7 @@ ROLES = {prefix + name: role for prefix in _PREFIXES for name, role in _OWN_ROLE
 
 def for_site(text: str | None, site: str) -> str | None:
     """The part of the option that holds for one site's file. None leaves that file to be recognised."""
-    given = parts(text or "")
-    if unknown := next((role for role in given if role not in ROLES), None):
-        raise InputError(f"--columns has the role {unknown!r}. The roles are {', '.join(ROLES)}.")
+    given = known_parts(text or "", ROLES)
     own = {role: value for role, value in given.items() if role.startswith(f"{site}_")}
     shared = {role: value for role, value in given.items() if role in _OWN_ROLES}
     if f"{site}_acc" in own:

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from stancekit.files.sensors.interface import Stream
-from stancekit.files.sensors.physics import GRAVITY_BY_UNIT, gravity_unit
+from stancekit.files.sensors.physics import gravity_unit
 from stancekit.files.sensors.tabular import Part, Triple, column_of, triple_of
 from stancekit.files.tables.numbers import Table
+from stancekit.files.tables.units import require_unit
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
@@ -17,17 +18,14 @@ from stancekit.model.sensor_recording import GRAVITY_M_S2
 _JUDGED_LINES = 200
 
 
-def some_rows(table: Table, columns: list[int]) -> Array:
-    """From all along the table. None if the columns hold anything but numbers."""
+def has_gravity(table: Table, acc: Triple) -> bool:
+    """By rows from all along the table. Not so if the columns hold anything but numbers."""
     step = max(len(table.body) // _JUDGED_LINES, 1) | 1
     try:
-        return replace(table, body=table.body[::step], ragged=True).numbers(columns).values.clip(-1e7, 1e7)
+        rows = replace(table, body=table.body[::step], ragged=True).numbers(list(acc.columns))
     except InputError:
-        return np.empty((0, len(columns)))
-
-
-def has_gravity(table: Table, acc: Triple) -> bool:
-    return gravity_unit(some_rows(table, list(acc.columns))) is not None
+        return False
+    return gravity_unit(rows.values.clip(-1e7, 1e7)) is not None
 
 
 def plus_gravity(table: Table, linear: Triple, gravity: Triple) -> Triple:
@@ -65,7 +63,7 @@ def _added(table: Table, linear: Stream, gravity: Array) -> Stream:
         raise InputError(f"{table.place}: its gravity columns do not hold 1 g in m/s2, g or mg.")
     if gravity_unit(linear.values):
         raise InputError(f"{table.place}: its acceleration holds gravity already. Leave gravity out of --columns.")
-    factor = GRAVITY_M_S2 / GRAVITY_BY_UNIT[unit]
+    factor = require_unit("acc", unit, table.place)
 
     def in_unit(to_si: float) -> Stream:
         return Stream(linear.time_s, linear.values * (to_si / factor) + gravity, factor, in_unit)

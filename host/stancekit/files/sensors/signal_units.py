@@ -10,7 +10,6 @@ from stancekit.files.tables.units import to_si, unit_name
 from stancekit.model.arrays import Array
 from stancekit.model.errors import InputError
 from stancekit.model.findings import Finding, Severity
-from stancekit.model.sensor_recording import GRAVITY_M_S2
 
 ASSUMED = " (assumed)"
 MAX_GYRO_RAD_S = 35.0  # 2000 deg/s, the widest usual range
@@ -21,7 +20,7 @@ _RIGHT_GAIN = (0.15, 5.0)  # the accelerometer reads more than tilt, but never b
 def acc_unit(acc: Stream, option: str | None, name: str, findings: list[Finding]) -> tuple[float, str]:
     """The factor to SI and the unit's name. A resting sensor reads 1 g, which settles any doubt."""
     seen = gravity_unit(acc.values)
-    seen_factor = GRAVITY_M_S2 / GRAVITY_BY_UNIT[seen] if seen else None
+    seen_factor = to_si("acc", seen or "")
     if factor := to_si("acc", option or ""):
         if acc.to_si and acc.to_si != factor:
             factor = _settled("acc", acc.to_si, factor, name, findings, header_holds=acc.to_si == seen_factor)

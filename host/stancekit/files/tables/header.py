@@ -6,11 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
-from stancekit.files.tables.number_text import is_missing, parse_number
-from stancekit.files.tables.numbers import Table, split_cells
+from stancekit.files.tables.number_text import is_missing
+from stancekit.files.tables.numbers import Table, any_number, split_cells
 from stancekit.files.tables.sources import MAX_TITLE_LINES, Sheet, read_sheets
 from stancekit.files.tables.units import is_unit
-from stancekit.files.times.written import clock_seconds
 from stancekit.model.errors import InputError
 
 IsKnown: TypeAlias = Callable[[str], bool]
@@ -122,10 +121,7 @@ def _possible_delimiters(text: str, below: list[str]) -> list[str]:
 def _number_surplus(line: str, delimiter: str) -> int:
     """By how many a line's numbers and times outnumber its other cells. None of a single cell counts."""
     cells = list(filter(None, split_cells(line, delimiter)))
-    numbers = sum(
-        any(each is not None for each in (parse_number(cell, "."), parse_number(cell, ","), clock_seconds(cell)))
-        for cell in cells
-    )
+    numbers = sum(any_number(cell) is not None for cell in cells)
     return 2 * numbers - len(cells) if numbers > 1 else 0
 
 

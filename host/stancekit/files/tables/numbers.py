@@ -203,6 +203,12 @@ def split_cells(text: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def any_number(cell: str) -> float | None:
+    """A cell's value with either decimal mark, or as a clock time, where nothing is yet known about its column."""
+    readings = (parse_number(cell, "."), parse_number(cell, ","), clock_seconds(cell))
+    return next((each for each in readings if each is not None), None)
+
+
 def _written_length(cell: str) -> tuple[int, int]:
     """The characters from the decimal mark on. Without a mark, the digits, which then count for less."""
     mark = max(cell.rfind("."), cell.rfind(","))
